@@ -2,31 +2,36 @@
 
 import gc
 import io
+import os
 import sys
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
 
-from . import archive, calls, data, day, figures, holdings, markets, outlook, papers, reading_files, whatif, window
-from .common import creditdesk
+from .group import creditdesk
 
-__all__ = [
-    "archive",
-    "calls",
-    "creditdesk",
-    "data",
-    "day",
-    "figures",
-    "holdings",
-    "main",
-    "markets",
-    "outlook",
-    "papers",
-    "reading_files",
-    "whatif",
-    "window",
-]
+__all__ = ["creditdesk", "main"]
+
+
+def __getattr__(name: str) -> ModuleType:
+    if not find_spec(f".{name}", __name__):
+        raise AttributeError(name)
+    return import_module(f".{name}", __name__)
+
+
+def _failure_shown() -> AbstractContextManager[None]:
+    if sys.stderr is not None:
+        return nullcontext()
+    from .window import failure_shown
+
+    return failure_shown()
 
 
 def main() -> None:
+    # Our matrices are small, and NumPy's idle threads would take a core from the processes that share a market.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)
     if getattr(sys, "frozen", False):
         import multiprocessing
 
@@ -34,8 +39,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # an old Windows console cannot show every name
-    gc.freeze()  # what the imports made will never be garbage
-    gc.set_threshold(100_000)
-    with window.failure_shown() if sys.stderr is None else nullcontext():
-        # On Windows click would otherwise treat every argument, even a reason, as a pattern of file names.
-        creditdesk(prog_name="creditdesk", windows_expand_args=False)
+    try:
+        with _failure_shown():
+            # On Windows click would otherwise treat every argument, even a reason, as a pattern of file names.
+            creditdesk(prog_name="creditdesk", windows_expand_args=False)
+    finally:
+        gc.freeze()  # Python would otherwise search a whole market for garbage on its way out

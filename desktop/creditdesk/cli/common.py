@@ -11,52 +11,18 @@ from typing import Any, TypeVar
 
 import click
 
-from .. import __version__
 from ..desk import migrating
 from ..desk.desk import Desk
 from ..importing import dates, numbers
 from ..importing.values import read_choice
 from ..market import outline
-from ..market.errors import Refused
 from ..market.figure import Figure
 from ..market.hours import BLOCKS, central_now
 from ..market.sheet import Sheet
+from .group import Commands as Commands
+from .group import creditdesk as creditdesk
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-
-class Commands(click.Group):
-    def resolve_command(
-        self, ctx: click.Context, args: list[str]
-    ) -> tuple[str | None, click.Command | None, list[str]]:
-        looks_like_file = Path(args[0]).is_file() or Path(args[0]).suffix or len(Path(args[0]).parts) > 1
-        return super().resolve_command(
-            ctx, ["open", *args] if args[0] not in self.commands and looks_like_file else args
-        )
-
-    def invoke(self, ctx: click.Context) -> Any:
-        try:
-            return super().invoke(ctx)
-        except Refused as refusal:
-            warn(str(refusal))
-            ctx.exit(1)
-        except OSError as error:
-            if not error.filename:
-                raise
-            warn(f"{error.filename}: {error.strerror}.")
-            ctx.exit(1)
-
-
-@click.group(cls=Commands, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__, prog_name="creditdesk")
-@click.pass_context
-def creditdesk(context: click.Context) -> None:
-    """Credit for the ERCOT market. With no command, or with a workspace, it opens the window.
-
-    creditdesk is not ERCOT's product.
-    """
-    if context.invoked_subcommand is None:
-        context.invoke(creditdesk.commands["open"])
 
 
 def _date_order(text: str, context: click.Context | None) -> str:
@@ -155,6 +121,15 @@ def table(sheet: Sheet) -> str:
         else "None."
     )
     return f"{sheet.title}\n\n{body}\n"
+
+
+def json_member(name: str, data: object) -> str:
+    """The lines of one member of the object that a command prints."""
+    return json.dumps({name: data}, indent=2, default=_plain).removeprefix("{\n").removesuffix("\n}")
+
+
+def print_members(members: list[str]) -> None:
+    click.echo("{\n" + ",\n".join(members) + "\n}" if members else "{}")
 
 
 def answer(as_json: bool, data: Callable[[], object], shown: Callable[[], Iterable[Sheet | str]]) -> None:

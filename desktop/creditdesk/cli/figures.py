@@ -1,8 +1,10 @@
 """Commands about positions: position, explain, credit, assign, run, compare and reconcile."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 import click
@@ -10,7 +12,8 @@ import numpy as np
 
 from ..desk import comparing, crrs, daily_run, editors, overview
 from ..desk.answers import position_json
-from ..desk.desk import Desk, each_party, every_position, find_rulebook
+from ..desk.desk import Desk, each_party, find_rulebook
+from ..desk.sharing import each_answer
 from ..desk.trees import figure_json, sheet_json
 from ..importing.numbers import read_typed_money
 from ..importing.values import read_choice
@@ -18,8 +21,11 @@ from ..market.errors import Refused
 from ..market.hours import BLOCKS
 from ..market.money import total
 from ..market.sheet import Sheet, Style
+from ..rules.case import Case
 from ..rules.finding import find_among, find_figure
 from ..rules.position import Position
+from ..rules.position import position as position_of
+from ..store.decisions import Headline
 from .common import (
     MONEY,
     answer,
@@ -27,26 +33,61 @@ from .common import (
     command,
     creditdesk,
     for_party,
+    json_member,
     on_date,
     open_desk,
+    print_members,
     progress,
     reading,
+    table,
     tree_lines,
     warn,
     workspace,
 )
 
 
-def show_positions(desk: Desk, day: date, positions: Mapping[str, Position], as_json: bool) -> None:
-    warn(*(f"{party}: {warning}" for party, now in positions.items() for warning in now.warnings))
-    for party, account, figure in (each for now in positions.values() for each in crrs.uninvoiced(now.case)):
-        if figure.amount:
-            warn(f"{party}: {figure.text} of {account}'s CRRs for next month is in no exposure until it is invoiced.")
-    answer(
-        as_json,
-        lambda: {party: position_json(now) for party, now in positions.items()},
-        lambda: [overview.market_sheet(desk.case(day), positions)],
+@dataclass(frozen=True)
+class _Told:
+    """What is printed of one position. It is small, so that another process can send it."""
+
+    warnings: list[str]
+    uninvoiced: list[str]
+    line: Headline
+    committed: Decimal | None
+    member: str
+
+
+def _told(now: Position, as_json: bool) -> _Told:
+    party, committed = now.case.party, now.standing.committed
+    uninvoiced = [
+        f"{party}: {figure.text} of {account}'s CRRs for next month is in no exposure until it is invoiced."
+        for _, account, figure in crrs.uninvoiced(now.case)
+        if figure.amount
+    ]
+    return _Told(
+        [f"{party}: {warning}" for warning in now.warnings],
+        uninvoiced,
+        daily_run.headline(now),
+        committed.amount if committed else None,
+        json_member(party, position_json(now)) if as_json else "",
     )
+
+
+def _told_of(case: Case, as_json: bool) -> _Told:
+    return _told(position_of(case), as_json)
+
+
+def _show(market: Case, told: Collection[_Told], as_json: bool) -> None:
+    warn(*(warning for each in told for warning in each.warnings))
+    warn(*(warning for each in told for warning in each.uninvoiced))
+    if as_json:
+        print_members([each.member for each in told])
+    else:
+        click.echo(table(overview.headline_sheet(market, {each.line: each.committed for each in told})))
+
+
+def show_positions(desk: Desk, day: date, positions: Mapping[str, Position], as_json: bool) -> None:
+    _show(desk.case(day), [_told(now, as_json) for now in positions.values()], as_json)
 
 
 @command("position")
@@ -54,10 +95,12 @@ def show_positions(desk: Desk, day: date, positions: Mapping[str, Position], as_
 @click.option("--recorded", is_flag=True, help="Show the day's latest run as it was recorded.")
 def position(workspace: Path, day: date, rules: str | None, as_json: bool, party: str, recorded: bool) -> None:
     """Exposure, available credit and any call. It changes nothing."""
+    if not recorded:
+        tell = partial(_told_of, as_json=as_json)
+        market, told = each_answer(open_desk(workspace, rules), day, tell, party, progress)
+        _show(market, told.values(), as_json)
+        return
     with reading(workspace, rules) as desk:
-        if not recorded:
-            show_positions(desk, day, every_position(desk.case(day, party), progress), as_json)
-            return
         run = daily_run.run_of(desk, day)
         every = daily_run.headlines(desk, run.number)
         lines = [line for line in every if party in ("", line.party)]

@@ -1,6 +1,8 @@
 """Commands about the CRR auctions and the DAM: adders, screen and dam."""
 
+from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import click
@@ -8,10 +10,26 @@ import click
 from ..desk import auctions, day_ahead, paths
 from ..desk.answers import morning_json
 from ..desk.desk import each_party
+from ..desk.sharing import each_answer
 from ..desk.trees import sheet_json
 from ..market.hours import BLOCKS
 from ..market.sheet import Role, plain
-from .common import DATE, MONTH, answer, command, for_party, progress, reading, warn
+from ..rules.case import Case
+from ..rules.dam.checking import morning
+from .common import (
+    DATE,
+    MONTH,
+    answer,
+    command,
+    for_party,
+    json_member,
+    open_desk,
+    print_members,
+    progress,
+    reading,
+    table,
+    warn,
+)
 
 
 @command("adders")
@@ -84,16 +102,38 @@ def screen(workspace: Path, day: date, rules: str | None, as_json: bool, party: 
         answer(as_json, lambda: found, lambda: [auctions.screening_sheet(market, auction, all_methods=False)])
 
 
+@dataclass(frozen=True)
+class _Checked:
+    """What is printed of one party's morning. It is small, so that another process can send it."""
+
+    warnings: tuple[str, ...]
+    member: str = ""
+    row: tuple[object, ...] = ()
+    checks: str = ""
+
+
+def _checked(case: Case, as_json: bool, is_alone: bool) -> _Checked | None:
+    result = morning(case) if is_alone else day_ahead.morning_of(case, idle=True)
+    if result is None:
+        return None
+    if as_json:
+        return _Checked(result.warnings, json_member(case.party, morning_json(result)))
+    row = tuple(getattr(cell, "amount", cell) for cell in day_ahead.market_row(result))
+    return _Checked(result.warnings, row=row, checks=table(day_ahead.checks_sheet(result)) if is_alone else "")
+
+
 @command("dam", dated=False)
 @for_party()
 @click.option("--day", type=DATE, required=True, help="The Operating Day.")
 def dam(workspace: Path, rules: str | None, as_json: bool, party: str, day: date) -> None:
     """Check an Operating Day's bids and offers against each limit."""
-    with reading(workspace, rules) as desk:
-        results = day_ahead.mornings(desk.case(day, party), progress, idle=True)
-        warn(*(f"{name}: {warning}" for name, result in results.items() for warning in result.warnings))
-        answer(
-            as_json,
-            lambda: {name: morning_json(result) for name, result in results.items()},
-            lambda: [day_ahead.market_sheet(results), *([day_ahead.checks_sheet(results[party])] if party else [])],
-        )
+    check = partial(_checked, as_json=as_json, is_alone=bool(party))
+    _, answers = each_answer(open_desk(workspace, rules), day, check, party, progress)
+    checked = {name: each for name, each in answers.items() if each}
+    warn(*(f"{name}: {warning}" for name, each in checked.items() for warning in each.warnings))
+    if as_json:
+        print_members([each.member for each in checked.values()])
+        return
+    click.echo(table(day_ahead.sheet_of_rows({name: each.row for name, each in checked.items()})))
+    if party:
+        click.echo(checked[party].checks)

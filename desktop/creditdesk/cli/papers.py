@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from ..desk.sharing import cores
 from ..desk.trees import sheet_json
 from .common import FILE, MOMENT, answer, command, for_party, open_desk, progress, warn
 
@@ -93,11 +94,11 @@ def reports(
     as_packs: bool,
 ) -> None:
     """Write each Counter-Party's reports in a folder of its own, and the market summary."""
-    from ..documents import formats, packs, printing, reports
+    from ..documents import formats, packs, reports
 
     if as_packs and "csv" in extensions:
         raise click.UsageError("A pack is a PDF and a workbook. For CSV, leave out --packs.")
     write = packs.write_all if as_packs else reports.write_all
     extensions = extensions or (packs.FORMATS if as_packs else formats.FORMATS)
     desk = open_desk(workspace, rules)
-    _written(write(desk, day, folder, final, extensions, party, progress, printing.cores()), as_json)
+    _written(write(desk, day, folder, final, extensions, party, progress, cores()), as_json)

@@ -1,5 +1,6 @@
 """The DAM check for people: its tables, its two reports, a trial submission, and what a rejection lacked."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import datetime, time, timedelta
 from decimal import Decimal
@@ -48,13 +49,18 @@ _REPORTED = {
 _POSTINGS = [timedelta(hours=8, minutes=minutes) for minutes in range(0, 120, 15)]
 
 
+def morning_of(case: Case, idle: bool = False) -> Morning | None:
+    """None for a party with no submissions, unless `idle` is set and it has a QSE."""
+    rows = checking.day_rows(case)
+    return checking.morning(case, rows) if len(rows) or (idle and case.accounts("QSE")) else None
+
+
 def mornings(case: Case, progress: Progress = no_progress, idle: bool = False) -> dict[str, Morning]:
     """The case's day is the Operating Day. With `idle`, also for parties that have a QSE and no submissions."""
     found = {}
     for each in each_party(case, progress, "Checking"):
-        rows = checking.day_rows(each)
-        if len(rows) or case.party or (idle and each.accounts("QSE")):
-            found[each.party] = checking.morning(each, rows)
+        if result := checking.morning(each) if case.party else morning_of(each, idle):
+            found[each.party] = result
     return found
 
 
@@ -166,23 +172,22 @@ def breakdown(result: Morning, by: str) -> Sheet:
     return footed(Sheet(f"Exposure by {by if by.isupper() else by.lower()}", columns), "Exposure", result.exposure)
 
 
-def market_sheet(results: Mapping[str, Morning]) -> Sheet:
-    def count(result: Morning, status: str) -> int:
-        return sum(check.status == status for check in result.outcomes().values())
+def market_row(result: Morning) -> tuple[Figure | int, ...]:
+    statuses = Counter(check.status for check in result.outcomes().values())
+    counts = statuses["accepted"], statuses["rejected"], statuses["unpriced"]
+    return result.limit, exposure_figure(result), remaining_figure(result), *counts
 
+
+def sheet_of_rows(rows: Mapping[str, Sequence[object]]) -> Sheet:
+    """Each party's `market_row`, whose figures may be given as amounts."""
     heads = {"Counter-Party": Style.TEXT} | dict.fromkeys(("Limit", "Exposure", "Remaining"), Style.MONEY)
     heads |= dict.fromkeys(("Accepted", "Rejected", "Unpriced"), Style.COUNT)
-    rows = (
-        (
-            party,
-            each.limit,
-            exposure_figure(each),
-            remaining_figure(each),
-            *(count(each, s) for s in ("accepted", "rejected", "unpriced")),
-        )
-        for party, each in results.items()
-    )
-    return Sheet.of("DAM credit by Counter-Party", heads, rows, list(results)).totalled()
+    named = ((party, *row) for party, row in rows.items())
+    return Sheet.of("DAM credit by Counter-Party", heads, named, list(rows)).totalled()
+
+
+def market_sheet(results: Mapping[str, Morning]) -> Sheet:
+    return sheet_of_rows({party: market_row(result) for party, result in results.items()})
 
 
 def collateral_needed(result: Morning, check: Check) -> Figure | None:

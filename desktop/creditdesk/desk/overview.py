@@ -42,20 +42,16 @@ def condition(line: Headline) -> str:
     return NO_DAM_CREDIT if line.status == "ok" and line.dam_limit <= 0 else line.status
 
 
-def _committed(line: Headline, now: Position | None) -> Figure | str | None:
-    """A recorded run keeps too little to say."""
-    if line.cover <= 0:
-        return "no cover"
-    return now.standing.committed if now else None
-
-
 def _worst_first(line: Headline) -> tuple[int, Decimal, Decimal]:
     taken = (line.tpe + line.locked) / line.cover if line.cover > 0 else ZERO
     return _SEVERITY.index(condition(line)), -line.call, -taken
 
 
-def _sheet(market: Case, title: str, lines: list[Headline], positions: Mapping[str, Position]) -> Sheet:
-    lines = sorted(lines, key=_worst_first)
+def _sheet(
+    market: Case, title: str, committed: Mapping[Headline, Figure | Decimal | None], positions: Mapping[str, Position]
+) -> Sheet:
+    """With `positions`, each amount is a figure that can be explained."""
+    lines = sorted(committed, key=_worst_first)
     names, order = role_names(market), ("call", "restore", "cover", "tpe", "locked", "dam_limit", "available")
     incomplete = any(line.warnings for line in lines)  # the column takes room only when it has something to say
     heads = {"Counter-Party": Style.TEXT, "Status": Style.STATUS, "Committed": Style.SHARE}
@@ -66,7 +62,7 @@ def _sheet(market: Case, title: str, lines: list[Headline], positions: Mapping[s
         (
             market.book.parties[line.party].name if line.party in market.book.parties else line.party,
             condition(line),
-            _committed(line, positions.get(line.party)),
+            committed[line] if line.cover > 0 else "no cover",
             *(getattr(positions[line.party].standing if positions else line, role) for role in order),
             *(["incomplete" if line.warnings else ""] if incomplete else []),
             line.party,
@@ -77,7 +73,13 @@ def _sheet(market: Case, title: str, lines: list[Headline], positions: Mapping[s
 
 
 def market_sheet(market: Case, positions: Mapping[str, Position]) -> Sheet:
-    return _sheet(market, f"Positions on {market.day}", [headline(now) for now in positions.values()], positions)
+    committed = {headline(now): now.standing.committed for now in positions.values()}
+    return _sheet(market, f"Positions on {market.day}", committed, positions)
+
+
+def headline_sheet(market: Case, committed: Mapping[Headline, Decimal | None]) -> Sheet:
+    """The same from amounts alone: each party's headline, with the share of its cover that is committed."""
+    return _sheet(market, f"Positions on {market.day}", committed, {})
 
 
 def totals(market: Case, positions: Mapping[str, Position]) -> dict[str, Figure]:
@@ -100,7 +102,8 @@ def as_last_recorded(desk: Desk, day: date) -> tuple[Sheet, dict[str, Figure], s
         role: Figure(name, total(getattr(line, role) for line in lines), words)
         for role, name in role_names(market).items()
     }
-    return _sheet(market, f"Positions {words}", lines, {}), sums, words
+    committed = dict.fromkeys(lines)  # a recorded run keeps too little to say
+    return _sheet(market, f"Positions {words}", committed, {}), sums, words
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..desk.desk import Desk
+from ..desk.sharing import cores
 from ..market.errors import Progress, Refused, no_progress
 from ..market.money import ZERO, total
 from ..market.sheet import Column, Role, Sheet, Style, plain
@@ -128,4 +129,4 @@ def write_all(
     if others := set(extensions) - set(FORMATS):
         raise Refused(f"A pack is a PDF and a workbook. Only the separate reports come as {others.pop().upper()}.")
     printer = partial(files_of, final=final, extensions=tuple(extensions))
-    return printing.write_each(desk, day, folder, printer, only, progress, processes or printing.cores())
+    return printing.write_each(desk, day, folder, printer, only, progress, processes or cores())

@@ -31,13 +31,7 @@ Printed = Generator[tuple[str, Files], None, None]
 """Each party with its files, as they are finished."""
 
 FEWEST_PARTIES_TO_SHARE = 40
-_MOST_PROCESSES = 4  # each holds the market in memory
 _MARKET = ""
-
-
-def cores() -> int:
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(usable, _MOST_PROCESSES)
 
 
 @dataclass(frozen=True)

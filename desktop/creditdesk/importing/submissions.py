@@ -23,7 +23,7 @@ def whole_sets(frame: pd.DataFrame, file_ids: list[int], blame: Callable[[pd.Dat
 
     # A curve's point that comes twice counts once. An AS-only offer's blocks add up.
     in_file = group_numbers(values, rows["file"])
-    is_block = rows.mapped("type", {"as_offer": True}, False)
+    is_block = rows.among_texts("type", "as_offer")
     counted = np.flatnonzero(is_block | (first_of_groups(in_file)[in_file] == rows.positions))
     files, keys = rows["file"][counted], rows.numbers(*KIND.key)[counted]
 

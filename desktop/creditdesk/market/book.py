@@ -191,6 +191,11 @@ class Book:
                 self.memo.pop(old, None)
         return found
 
+    def forget(self, party: str) -> None:
+        """Let go of what was kept for one party, under keys that begin with it."""
+        for key in [key for key in list(self.memo) if isinstance(key, tuple) and key[0] == party]:
+            self.memo.pop(key, None)
+
     def rows(self, table: str) -> Rows:
         rows: Rows = self.shelves[table].content
         return rows

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, Literal
 
 from . import outline
@@ -40,6 +41,10 @@ class Parameter:
         return float(self.value)
 
     def __str__(self) -> str:
+        return self._text
+
+    @cached_property
+    def _text(self) -> str:
         match self.unit:
             case "share":
                 return f"{(self.value * 100).normalize():f}%"
@@ -111,24 +116,17 @@ class Figure:
         account: str = "",
         staff: Literal["", "add", "set"] = "",
     ):
-        # Written out because a frozen dataclass's own takes twice as long, and a market makes 100,000 figures.
-        vars(self).update(
-            name=name.caption if type(name) is Key else name,
-            amount=amount,
-            formula=formula,
-            parts=parts,
-            parameters=parameters,
-            own_warnings=own_warnings,
-            decision=decision,
-            origin=origin,
-            detail=detail,
-            is_money=is_money,
-            paragraph=paragraph,
-            key=key or str(name),
-            account=account,
-            staff=staff,
-            warnings=_gathered(own_warnings, () if staff == "set" else parts),
-        )
+        # A market makes 100,000 figures, so each holds only what differs from the defaults above.
+        own = vars(self)
+        own["name"], own["amount"], own["formula"] = name.caption if type(name) is Key else name, amount, formula
+        own["paragraph"], own["key"] = paragraph, key or str(name)
+        if parts or own_warnings:
+            own["parts"], own["own_warnings"] = parts, own_warnings
+            own["warnings"] = _gathered(own_warnings, () if staff == "set" else parts)
+        if parameters or detail or not is_money:
+            own["parameters"], own["detail"], own["is_money"] = parameters, detail, is_money
+        if decision or origin or account or staff:
+            own["decision"], own["origin"], own["account"], own["staff"] = decision, origin, account, staff
 
     def __str__(self) -> str:
         return "\n".join(outline.tree_lines(self))
@@ -153,38 +151,38 @@ class Figure:
             queue += [part for part in figure.parts if part not in seen]
             seen.update(figure.parts)
 
-    def _with(self, **changes: Any) -> "Figure":
+    def but(self, **changes: Any) -> "Figure":
         """As `dataclasses.replace`, in a quarter of the time."""
         copy = object.__new__(Figure)
         vars(copy).update(vars(self), **changes)
-        if "own_warnings" in changes:
+        if "own_warnings" in changes or "parts" in changes or "staff" in changes:
             vars(copy)["warnings"] = _gathered(copy.own_warnings, () if copy.staff == "set" else copy.parts)
         return copy
 
     def named(self, name: str) -> "Figure":
-        return self._with(name=name)
+        return self.but(name=name)
 
     def variant(self, which: str, name: str = "") -> "Figure":
         """One of several of its kind in a tree, such as a month's. The caption ends in `which` unless one is given."""
-        return self._with(name=name or f"{self.name} {which}", key=f"{self.key} {which}")
+        return self.but(name=name or f"{self.name} {which}", key=f"{self.key} {which}")
 
     def of(self, account: str) -> "Figure":
-        return self._with(name=f"{self.name}, {account}", account=account)
+        return self.but(name=f"{self.name}, {account}", account=account)
 
     def cited(self, paragraph: str) -> "Figure":
-        return self._with(paragraph=paragraph)
+        return self.but(paragraph=paragraph)
 
     def decided(self, decision: str) -> "Figure":
-        return self._with(decision=decision)
+        return self.but(decision=decision)
 
     def warned(self, *warnings: str) -> "Figure":
-        return self._with(own_warnings=self.own_warnings + warnings) if warnings else self
+        return self.but(own_warnings=self.own_warnings + warnings) if warnings else self
 
     def silenced(self) -> "Figure":
         """Without any warning, for a figure that no longer bears on anything."""
         if not self.warnings:
             return self
-        return self._with(own_warnings=(), parts=tuple(part.silenced() for part in self.parts))
+        return self.but(own_warnings=(), parts=tuple(part.silenced() for part in self.parts))
 
     def negated(self, name: str = "") -> "Figure":
         caption = name or self.name

@@ -70,7 +70,14 @@ def day_of_hour(hours: Array) -> Array:
     return np.searchsorted(_starts(), hours, side="right") - 1 + _FIRST
 
 
+@cache
+def _months() -> Array:
+    return (np.arange(_WEEKS * 7) + _FIRST - _EPOCH).astype("M8[D]").astype("M8[M]").astype(np.int64)
+
+
 def months_of(days: Array) -> Array:
+    if days.size > _WEEKS * 7 and days.min() >= _FIRST and days.max() < _FIRST + _WEEKS * 7:
+        return _months().take(days - _FIRST)  # several times quicker than NumPy's own calendar
     return (days - _EPOCH).astype("M8[D]").astype("M8[M]").astype(np.int64)
 
 
@@ -89,14 +96,24 @@ def month_hours(month: int) -> range:
     return range(int(day_start(month_start(month).toordinal())), int(day_start(month_start(month + 1).toordinal())))
 
 
+@cache
+def _positions() -> Array:
+    """An hour's place in its day, by the day's length, the repeat flag and the hour ending; -1 if there is none."""
+    length, repeated, hour_ending = np.indices((26, 2, 26))
+    spring, fall, is_repeated = length == 23, length == 25, repeated == 1
+    position = hour_ending - 1 - (spring & (hour_ending > 3)) + (fall & ((hour_ending > 2) | is_repeated))
+    real = (hour_ending >= 1) & (hour_ending <= 24) & ~(spring & (hour_ending == 3))
+    real &= ~is_repeated | (fall & (hour_ending == 2))
+    return np.where(real, position, -1)
+
+
 def hour_index(days: Array, hour_ending: Array, repeated: Array) -> Array:
     """The UTC hour of each hour ending, or -1 where that day has no such hour."""
-    length, repeated = day_length(days), repeated.astype(bool)
-    spring, fall = length == 23, length == 25
-    position = hour_ending - 1 - (spring & (hour_ending > 3)) + (fall & ((hour_ending > 2) | repeated))
-    real = (hour_ending >= 1) & (hour_ending <= 24) & ~(spring & (hour_ending == 3))
-    real &= ~repeated | (fall & (hour_ending == 2))
-    return np.where(real, day_start(days) + position, -1)
+    start = day_start(days)
+    position = _positions()[
+        day_start(days + 1) - start, repeated.astype(np.int8), np.minimum(np.maximum(hour_ending, 0), 25)
+    ]
+    return np.where(position < 0, -1, start + position)
 
 
 def hour_grid(first: date, last: date) -> tuple[Array, Array, Array]:
@@ -116,7 +133,8 @@ def block_of(days: Array, hour_ending: Array) -> Array:
 def block_hours(blocks: Array | int, first: Array | int, last: Array | int) -> Array:
     """Hours of each block from the first day through the last; 0 where the first is later."""
     totals = _block_totals()
-    return np.asarray(np.maximum(0, totals[blocks, last + 1 - _FIRST] - totals[blocks, first - _FIRST]))
+    row = blocks * totals.shape[1] - _FIRST
+    return np.asarray(np.maximum(0, totals.take(row + last + 1) - totals.take(row + first)))
 
 
 def block_numbers(rows: Rows) -> Array:

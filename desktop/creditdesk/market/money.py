@@ -24,7 +24,7 @@ def up_to_cent(value: Fraction) -> Decimal:
 
 
 def from_cents(whole: int) -> Decimal:
-    return Decimal(int(whole)).scaleb(-2)
+    return Decimal(int(whole)) * CENT
 
 
 def cents(amount: Decimal) -> int:

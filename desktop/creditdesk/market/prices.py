@@ -87,32 +87,41 @@ class Prices:
         slots = self.slots(market, first, last, numbers)
         if MARKETS[market] == 1:
             return slots
-        return np.asarray(slots.reshape(len(slots), -1, MARKETS[market]).mean(axis=2).round(6))
+        by_interval = (slots[:, interval :: MARKETS[market]] for interval in range(MARKETS[market]))
+        return np.asarray(np.round(sum(by_interval) / MARKETS[market], 6))
 
-    def sums(self, market: str, month: int, starts: Array) -> tuple[Array, Array]:
-        """By point, for runs of a month's intervals that begin at `starts`: the dollars, and the intervals priced."""
-        stored = self._month(market, month)
-        lengths = np.diff(starts, append=stored.shape[1])
-        units, counts = np.add.reduceat(stored, starts, axis=1, dtype=np.int64), np.tile(lengths, (len(stored), 1))
+    def sums(self, market: str, month: int, cells: Array, count: int) -> tuple[Array, Array]:
+        """By point and cell: the dollars, and the intervals priced. `cells` has one for each interval, or -1 for none.
+
+        A month that is read for this alone is not kept, since a look-back has years of them.
+        """
+        stored = self._months.get((market, month))
+        stored = self._as_stored(market, month) if stored is None else stored
+        starts = np.flatnonzero(np.diff(cells, prepend=-2))  # of each run of intervals in one cell
+        member = (cells[starts, None] == np.arange(count)).astype(float)
+        units = np.add.reduceat(stored, starts, axis=1, dtype=np.int64)
+        counts = np.tile(np.diff(starts, append=len(cells)) @ member, (len(stored), 1))
         gappy = np.flatnonzero(stored.min(axis=1) == MISSING)
         absent = np.add.reduceat(stored[gappy] == MISSING, starts, axis=1, dtype=np.int64)
         units[gappy] -= absent * MISSING
-        counts[gappy] -= absent
-        return units / UNITS, counts
+        counts[gappy] -= absent @ member
+        return units.astype(float) @ member / UNITS, counts
 
     def at(self, market: str, points: Array, hours: Array, intervals: Array | None = None) -> Array:
         """The price by point number and UTC hour: of the interval from 1, or of the whole hour where that is 0."""
-        hour = np.empty((len(hours), MARKETS[market]))
+        per_hour = MARKETS[market]
         first, last = (month_of(date.fromordinal(day)) for day in day_of_hour(np.array([hours.min(), hours.max()])))
+        stored = np.empty((len(hours), per_hour), np.int32)
         for month in range(first, last + 1):
             span = month_hours(month)
             inside = slice(None) if first == last else (hours >= span.start) & (hours < span.stop)
-            stored = self._month(market, month).reshape(self.unknown + 1, len(span), -1)
-            hour[inside] = _dollars(stored[points[inside], hours[inside] - span.start])
-        whole = np.asarray(hour.mean(axis=1))
-        if intervals is None:
+            places = points[inside] * len(span) + hours[inside] - span.start
+            stored[inside] = self._month(market, month).reshape(-1, per_hour).take(places, axis=0)
+        dollars = _dollars(stored)
+        whole = np.asarray(sum(dollars.T) / per_hour)
+        if intervals is None or not intervals.any():
             return whole
-        return np.where(intervals > 0, hour[np.arange(len(hour)), intervals - 1], whole)
+        return np.where(intervals > 0, dollars[np.arange(len(dollars)), intervals - 1], whole)
 
     def origin(self, market: str, first: date, last: date) -> str:
         """The files behind a statistic over some days."""
@@ -134,13 +143,16 @@ class Prices:
 
     def _month(self, market: str, month: int) -> Array:
         if (market, month) not in self._months:
-            stored = np.full((self.unknown + 1, len(month_hours(month)) * MARKETS[market]), MISSING, np.int32)
-            for point, values in self._read(market, month).items():
-                if point in self._numbers:
-                    stored[self._numbers[point]] = values
-            self._borrow(stored, month, MARKETS[market])
-            self._months[market, month] = stored
+            self._months[market, month] = self._as_stored(market, month)
         return self._months[market, month]
+
+    def _as_stored(self, market: str, month: int) -> Array:
+        stored = np.full((self.unknown + 1, len(month_hours(month)) * MARKETS[market]), MISSING, np.int32)
+        for point, values in self._read(market, month).items():
+            if point in self._numbers:
+                stored[self._numbers[point]] = values
+        self._borrow(stored, month, MARKETS[market])
+        return stored
 
     def _borrow(self, stored: Array, month: int, per_hour: int) -> None:
         """Give each point its proxy's prices, or the proxy's proxy's, on the days for which it has none."""
@@ -148,13 +160,13 @@ class Prices:
             return
         days = np.repeat(hour_grid(month_start(month), month_end(month))[0], per_hour)
         days -= days[0]
-        own = stored.copy()
+        own = {lender: stored[self.number(lender)].copy() for lender in self._proxies.values()}
         for point in self._proxies:
             row, lender, asked = stored[self._numbers[point]], point, {point}
             while (lender := self._proxies.get(lender, point)) not in asked:
                 asked.add(lender)
                 bare = (np.bincount(days, row != MISSING) == 0)[days]
-                row[bare] = own[self.number(lender)][bare]
+                row[bare] = own[lender][bare]
 
 
 def _dollars(stored: Array) -> Array:

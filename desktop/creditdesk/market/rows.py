@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ NEVER = 9_999_999
 """A blank date. It is later than any ordinal, so `paid <= day` is false of an unpaid invoice."""
 SECONDS = 86_400
 """In a day. A date and time is held as its ordinal's seconds."""
-_FEW = 32
+_FEW, _MANY = 32, 5_000  # labels
 UNSAVED = 2**31 - 1
 """The file of a record that is only being tried."""
 
@@ -31,12 +32,15 @@ class Coded:
         return len(self.codes)
 
     def __getitem__(self, index: Array) -> Array:
-        texts: Array = self.labels[self.codes[index]]
+        texts: Array = self.labels.take(self.codes.take(index))
         return texts
 
     @cached_property
     def whole(self) -> Array:
         return np.asarray(self.labels[self.codes])
+
+    def take(self, index: Array) -> Array:
+        return self[index]
 
 
 class Rows:
@@ -57,13 +61,13 @@ class Rows:
     def __getitem__(self, name: str) -> Array:
         column = self._columns[name]
         if self._index is not None:
-            return column[self._index]
+            return column.take(self._index)
         return column.whole if isinstance(column, Coded) else column
 
     def _selected(self, name: str) -> Array | Coded:
         column = self._columns[name]
         if isinstance(column, Coded) and self._index is not None:
-            return Coded(column.codes[self._index], column.labels)
+            return Coded(column.codes.take(self._index), column.labels)
         return column if isinstance(column, Coded) else self[name]
 
     def codes(self, name: str) -> Array:
@@ -77,6 +81,9 @@ class Rows:
 
     def among_texts(self, name: str, *texts: str) -> Array:
         """For each row, whether its column holds any of them."""
+        column = self._columns[name]
+        if len(texts) == 1 and isinstance(column, Coded) and _FEW < len(column.labels) < _MANY:
+            return np.asarray((column.labels == texts[0]).take(self.codes(name)))
         return self.mapped(name, dict.fromkeys(texts, True), False)
 
     def mapped(self, name: str, table: Mapping[Any, Any], default: Any) -> Array:
@@ -85,7 +92,7 @@ class Rows:
         if not isinstance(column, Coded):
             return look_up(column, table, default)
         if len(column.labels) <= max(len(column), _FEW):
-            return np.asarray(_each_looked_up(column.labels, table, default)[column.codes])
+            return _each_looked_up(column.labels, table, default).take(column.codes)
         used, places = np.unique(column.codes, return_inverse=True)
         return np.asarray(_each_looked_up(column.labels[used], table, default)[places])
 
@@ -108,6 +115,8 @@ class Rows:
 
     def take(self, selector: Array | slice) -> "Rows":
         """The rows picked by a mask, positions or a slice."""
+        if self._index is None and isinstance(selector, np.ndarray) and selector.dtype == bool:
+            return Rows(self._columns, self._files, selector.nonzero()[0])
         return Rows(self._columns, self._files, self.positions[selector])
 
     def sorted_by(self, name: str) -> "Rows":
@@ -116,6 +125,14 @@ class Rows:
     def with_columns(self, **columns: Array | Coded) -> "Rows":
         """A table of these rows alone, with columns added or replaced."""
         return Rows(LazyColumns([*columns, *self._columns], self._selected, columns), self._files)
+
+    def with_late_column(self, late: str, build: Callable[[], Array]) -> "Rows":
+        """The same for a costly column, which is built only if it is read."""
+
+        def column(name: str) -> Array | Coded:
+            return build() if name == late else self._selected(name)
+
+        return Rows(LazyColumns([*self._columns, late], column, {}), self._files)
 
     def only(self, *names: str) -> "Rows":
         return Rows({name: self._columns[name] for name in names}, self._files, self._index)
@@ -127,11 +144,11 @@ class Rows:
     def groups(self, *names: str) -> dict[Any, "Rows"]:
         """Rows by the value of one column, or by a tuple of several. Worked out once."""
         if names not in self._groups:
-            numbers = self.numbers(*names)
-            firsts = self.take(first_of_groups(numbers))
+            members = _members_of_groups(*map(self.codes, names))
+            firsts = self.take(np.array([each[0] for each in members], int))
             keys = zip(*(firsts[name].tolist() for name in names), strict=True)
-            pairs = zip(keys, split_groups(numbers), strict=True)
-            self._groups[names] = {key if len(names) > 1 else key[0]: self.take(members) for key, members in pairs}
+            pairs = zip(keys, members, strict=True)
+            self._groups[names] = {key if len(names) > 1 else key[0]: self.take(each) for key, each in pairs}
         return self._groups[names]
 
     def having(self, **values: object) -> "Rows":
@@ -143,7 +160,7 @@ class Rows:
         """The rows whose column holds any of the values, in table order."""
         groups = self.groups(name) if isinstance(name, str) else self.groups(*name)
         found = [groups[value].positions for value in values if value in groups]
-        return self.at(np.sort(np.concatenate(found))) if found else self.nothing
+        return self.at(np.sort(np.concatenate(found), kind="stable")) if found else self.nothing
 
     def origins(self) -> list[str]:
         pairs = zip(self["file"].tolist(), self["row"].tolist(), strict=True)
@@ -183,26 +200,42 @@ class Numbering:
             return look_up(column, self._numbers, self._other)
         if id(column.labels) not in self._seen:  # the labels are kept too, so that their id stays theirs
             self._seen[id(column.labels)] = column.labels, look_up(column.labels, self._numbers, self._other)
-        return np.asarray(self._seen[id(column.labels)][1][column.codes])
+        return self._seen[id(column.labels)][1].take(column.codes)
 
 
 def origin(file: str, row: int) -> str:
     return f"{file} row {row}" if row else file
 
 
-def group_numbers(*columns: Array) -> Array:
-    """A number from 0 for each distinct combination, in order of first appearance."""
+def _keys(*columns: Array) -> tuple[Array, int]:
+    """A number for each row that is equal where all the columns are, and a bound above every such number."""
     keys, size = np.zeros(len(columns[0]), np.int64), 1
     for column in columns if len(keys) else ():
-        codes = (
-            column.astype(np.int64) if column.dtype.kind in "biu" else pd.factorize(column, use_na_sentinel=False)[0]
-        )
-        low = codes.min()
-        span = int(codes.max() - low) + 1
+        codes = column if column.dtype.kind in "biu" else pd.factorize(column, use_na_sentinel=False)[0]
+        low = int(codes.min())
+        span = int(codes.max()) - low + 1
         if size * span >= 2**62:
             keys, codes, low, size, span = pd.factorize(keys)[0], pd.factorize(codes)[0], 0, len(keys), len(keys)
-        keys, size = keys * span + (codes - low), size * span
+        if span > 1:
+            keys *= span
+            keys += codes
+            keys -= low
+            size *= span
+    return keys, size
+
+
+def group_numbers(*columns: Array) -> Array:
+    """A number from 0 for each distinct combination, in order of first appearance."""
+    keys, size = _keys(*columns)
+    if size == 1:
+        return keys
     return np.asarray(pd.factorize(keys)[0]) if size > 4 * len(keys) else _numbered_in_order(keys, size)
+
+
+def _members_of_groups(*columns: Array) -> list[Array]:
+    """The positions of each distinct combination, in order of first appearance."""
+    keys, size = _keys(*columns)
+    return sorted(split_groups(keys if size <= 2**16 else pd.factorize(keys)[0]), key=lambda members: members[0])
 
 
 def _numbered_in_order(keys: Array, size: int) -> Array:
@@ -224,11 +257,12 @@ def first_of_groups(numbers: Array) -> Array:
 def split_groups(numbers: Array) -> list[Array]:
     small = numbers.max(initial=0) < 2**16  # NumPy sorts 16-bit numbers by radix, which is several times faster
     order = np.argsort(numbers.astype(np.uint16) if small else numbers, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1) if len(order) else []
+    sizes = np.bincount(numbers) if small else np.unique(numbers, return_counts=True)[1]
+    return [order[start:end] for start, end in pairwise([0, *sizes[sizes > 0].cumsum().tolist()])]
 
 
 def sum_groups(numbers: Array, values: Array, count: int = 0) -> Array:
-    return np.bincount(numbers, values, count).astype(float)
+    return np.bincount(numbers, values, count).astype(float, copy=False)
 
 
 def look_up(values: Array, table: Mapping[Any, Any], default: Any) -> Array:
@@ -239,7 +273,7 @@ def look_up(values: Array, table: Mapping[Any, Any], default: Any) -> Array:
 
 def _each_looked_up(values: Array, table: Mapping[Any, Any], default: Any) -> Array:
     kind = object if isinstance(default, str) else type(default)
-    return np.array([table.get(value, default) for value in values], dtype=kind)
+    return np.array([table.get(value, default) for value in values.tolist()], dtype=kind)
 
 
 def is_among(values: Array, ordered: Array) -> Array:
@@ -250,4 +284,6 @@ def is_among(values: Array, ordered: Array) -> Array:
 def spread(counts: Array) -> tuple[Array, Array]:
     """For rows that each become `count` rows: the parent of each new row, and its place among its siblings."""
     parents = np.repeat(np.arange(len(counts)), counts)
-    return parents, np.arange(len(parents)) - np.repeat(counts.cumsum() - counts, counts)
+    places = np.arange(len(parents))
+    places -= (counts.cumsum() - counts).take(parents)
+    return parents, places

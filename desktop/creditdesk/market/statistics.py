@@ -37,12 +37,17 @@ def _with_the_lowest(values: Array, count: int) -> Array:
     return kept.reshape(*values.shape[:-1], kept.shape[1])
 
 
+def lowest_needed(size: int, k: float) -> int:
+    """How many of the lowest values a percentile can depend on."""
+    return int((size - 1) * k / 100) + 2
+
+
 def percentile(values: Array, k: float) -> Array:
     """Excel's PERCENTILE.INC along the last axis. `numpy.nanpercentile` loops in Python, which is too slow."""
     if not values.shape[-1]:
         return np.full(values.shape[:-1], np.nan)
     size = values.shape[-1]
-    needed = int((size - 1) * k / 100) + 2
+    needed = lowest_needed(size, k)
     if needed * _FOLDS * 2 < size and not np.isnan(values.sum()):
         last, values = np.full((*values.shape[:-1], 1), size - 1), _with_the_lowest(values, needed)
     else:

@@ -27,7 +27,9 @@ class Case:
     def __getitem__(self, name: str) -> Parameter:
         """A parameter: the party's own override, else the market's, else the rulebook's value."""
         setting = self.rulebook.settings[name]
-        for scope in (self.party, "") if name in self.book.overridden else ():
+        if name not in self.book.overridden:
+            return setting.on(self.book.day)
+        for scope in (self.party, ""):
             standing = [
                 each
                 for each in self.book.of(Override, scope)
@@ -42,7 +44,7 @@ class Case:
     def day(self) -> date:
         return self.book.day
 
-    @property
+    @cached_property
     def today(self) -> int:
         """The day as an ordinal, to compare with date columns."""
         return self.book.day.toordinal()
@@ -100,4 +102,4 @@ class Case:
 
     def kept(self, key: Hashable, work: Callable[[], T], reads: frozenset[str] = frozenset()) -> T:
         """Work something out once for this case. See `Book.derived`."""
-        return self.book.derived((key, self.rulebook, self.party, self.day), work, reads)
+        return self.book.derived((self.party, key, self.rulebook, self.day), work, reads)

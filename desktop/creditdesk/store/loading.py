@@ -12,7 +12,7 @@ from ..market.book import LIGHT, Book, Shelf
 from ..market.hours import central_now
 from ..market.kinds import KINDS, Kind, Record
 from . import acts, archives, prices, submissions
-from .cells import quoted, record_columns, to_record
+from .cells import quoted, record_columns, to_record, to_records
 from .lookups import file_names
 from .snapshots import Snapshot
 from .tables import StoredTable
@@ -30,7 +30,7 @@ def records(db: Database, kind: Kind, files: dict[int, str], **where: Any) -> tu
         )
     condition = " AND ".join(f'"{name}" = ?' for name in where) or "1"
     sql = f"SELECT {quoted(record_columns(kind))} FROM {kind.table} WHERE {condition} ORDER BY {quoted(kind.key)}"
-    return tuple(to_record(kind, row, files) for row in db.execute(sql, list(where.values())))
+    return to_records(kind, db.execute(sql, list(where.values())), files)
 
 
 def _shelf(snapshot: Snapshot, kind: Kind) -> Shelf:

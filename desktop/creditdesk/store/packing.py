@@ -50,6 +50,19 @@ def pack(columns: Columns, compress: bool = False) -> bytes:
     return b"".join([len(text).to_bytes(_HEADER, "little"), text, *body])
 
 
+class _PackedTexts(Coded):
+    """Its labels are unpacked only if they are read. Grouping by a column of ids needs none of them."""
+
+    def __init__(self, codes: Array, packed: memoryview):
+        vars(self).update(codes=codes, _packed=packed)
+
+    _packed: memoryview
+
+    @cached_property
+    def labels(self) -> Array:
+        return np.array(json.loads(zlib.decompress(self._packed)), object)
+
+
 class Pack(Mapping[str, Array | Coded]):
     """A column is unpacked each time that it is asked for."""
 
@@ -74,19 +87,21 @@ class Pack(Mapping[str, Array | Coded]):
         content = self._blob[numbers]
         values = np.frombuffer(zlib.decompress(content) if self._is_compressed else content, kind)
         if labels.stop > labels.start:
-            return Coded(values, np.array(json.loads(zlib.decompress(self._blob[labels])), object))
+            return _PackedTexts(values.astype(np.int32), self._blob[labels])
         return values if values.dtype.kind == "f" else np.add(values, least, dtype=np.int64, casting="unsafe")
 
 
 def joined(pieces: Sequence[Array | Coded]) -> Array | Coded:
     texts = [each for each in pieces if isinstance(each, Coded)]
+    if len(pieces) == 1:
+        return pieces[0]
     if not texts:
         return np.concatenate([each for each in pieces if not isinstance(each, Coded)])
-    if len(texts) == 1:
-        return Coded(texts[0].codes.astype(np.int32), texts[0].labels)
     together = coded(np.concatenate([each.labels for each in texts]))
     renumbered = np.split(together.codes.astype(np.int32), np.cumsum([len(each.labels) for each in texts]))
-    return Coded(np.concatenate([new[old.codes] for new, old in zip(renumbered, texts, strict=False)]), together.labels)
+    return Coded(
+        np.concatenate([new.take(old.codes) for new, old in zip(renumbered, texts, strict=False)]), together.labels
+    )
 
 
 class _Ids(Coded):

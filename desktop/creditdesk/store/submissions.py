@@ -109,14 +109,14 @@ def ids(db: Database, days: Collection[str]) -> list[str]:
 def stored(db: Database, among: Collection[str], days: Collection[str]) -> list[dict[str, Any]]:
     """The rows with one of some ids, as the other tables would store them."""
     rows = _near(db, days)
-    return _records(rows.take(rows.mapped("submission", dict.fromkeys(among, True), False)))
+    return _records(rows.take(rows.among_texts("submission", *among)))
 
 
 def _with_key(db: Database, submission: str, submitted: str) -> Rows:
     moment = datetime.fromisoformat(submitted)
     seconds = (moment - datetime.min) // timedelta(seconds=1) + SECONDS
     rows = Rows(_submitted_on(db, moment.date()), {})
-    return rows.take((rows["submitted"] == seconds) & rows.mapped("submission", {submission: True}, False))
+    return rows.take((rows["submitted"] == seconds) & rows.among_texts("submission", submission))
 
 
 def with_key(db: Database, submission: str, submitted: str) -> list[dict[str, Any]]:

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
-from ...documents import formats, packs, printing, reports
+from ...desk.sharing import cores
+from ...documents import formats, packs, reports
 from ...documents.document import Document
 from ..session import Session, View
 from ..widgets import prompts
@@ -17,7 +18,7 @@ _LAYOUTS = {"packs": "One PDF pack and one workbook", "separate": "Separate file
 
 
 def export_reports(session: Session, final: bool, party: str = "", as_packs: bool = True) -> None:
-    write = partial(packs.write_all if as_packs else reports.write_all, only=party, processes=printing.cores())
+    write = partial(packs.write_all if as_packs else reports.write_all, only=party, processes=cores())
     if folder := prompts.folder(session.window, "Write the reports to"):
         session.perform(
             "Writing reports",

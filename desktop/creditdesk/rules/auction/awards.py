@@ -46,13 +46,17 @@ def _known_prices(case: Case, auction: Auction) -> tuple[dict[tuple[object, ...]
 def awarded(case: Case, auction: Auction, crrs: Rows) -> Rows:
     """The CRRs that came from an auction: by its name, else by an award date between its close and its invoice."""
     dated = (crrs["awarded"] >= auction.close_date.toordinal()) & (crrs["awarded"] <= auction.invoice_date.toordinal())
-    undated = (crrs["awarded"] == NEVER) & (crrs["listing"] == "results")
+    undated = (crrs["awarded"] == NEVER) & crrs.among_texts("listing", "results")
     in_term = (crrs["start_date"] >= auction.start_date.toordinal()) & (
         crrs["end_date"] <= auction.end_date.toordinal()
     )
-    named = np.where(crrs["auction"] != "", crrs["auction"] == auction.auction, (dated | undated) & in_term)
-    won = crrs.take(named & np.isin(crrs["listing"], ("", "results")))
-    is_reported, ids = won["listing"] == "results", won.numbers("crr")
+    is_unnamed, is_named = crrs.among_texts("auction", ""), crrs.among_texts("auction", auction.auction)
+    from_auction = np.where(is_unnamed, (dated | undated) & in_term, is_named)
+    won = crrs.take(from_auction & crrs.among_texts("listing", "", "results"))
+    is_reported = won.among_texts("listing", "results")
+    if not is_reported.any():
+        return won
+    ids = won.numbers("crr")
     return won.take(is_reported | ~np.isin(ids, ids[is_reported]))  # the desk's own row gives way to ERCOT's
 
 

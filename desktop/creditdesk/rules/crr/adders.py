@@ -1,5 +1,7 @@
 """The path-specific adder: the low tail of a path's rolling DAM value."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -12,7 +14,7 @@ from ...market.figure import Parameter
 from ...market.hours import BLOCKS, block_hours, block_of, day_length, hour_grid, months_of
 from ...market.prices import Prices
 from ...market.rows import Array, Rows, first_of_groups, group_numbers, sum_groups
-from ...market.statistics import percentile
+from ...market.statistics import lowest_needed, percentile
 from ..case import Case
 from ..gaps import missing_prices
 from .holdings import path_names, points_of
@@ -20,7 +22,7 @@ from .published import published_adders
 
 WINDOWS = ("window_peak_weekday", "window_peak_weekend", "window_off_peak")
 ALL_YEAR = -1
-_MOST_DAYS = 31
+_SAMPLED_EVERY = 6  # days
 _BATCH = 64  # paths at a time, so that their series stay in the processor's cache
 
 
@@ -45,15 +47,11 @@ def daily_means(prices: Prices, month: int) -> tuple[Array, Array, Array]:
     def work() -> tuple[Array, Array, Array]:
         days, position, _ = hour_grid(month_start(month), month_end(month))
         blocks, counts_at_all = _blocks_by_position(days, position)
-        cells = np.where(counts_at_all, blocks * _MOST_DAYS + days - days[0], -1)
-        starts = np.flatnonzero(np.diff(cells, prepend=-2))  # of each run of hours in one block and day
-        member = (cells[starts, None] == np.arange(len(BLOCKS) * _MOST_DAYS)).astype(float)
-        sums, counts = (
-            (each @ member).reshape(-1, len(BLOCKS), _MOST_DAYS)[..., : month_end(month).day].swapaxes(0, 1)
-            for each in prices.sums("dam", month, starts)
-        )
-        hours = np.bincount(cells[counts_at_all], minlength=len(BLOCKS) * _MOST_DAYS)
-        hours = hours.reshape(len(BLOCKS), _MOST_DAYS)[:, : month_end(month).day]
+        shape = len(BLOCKS), month_end(month).day
+        cells = np.where(counts_at_all, blocks * shape[1] + days - days[0], -1)
+        hours = np.bincount(cells[counts_at_all], minlength=math.prod(shape)).reshape(shape)
+        by_cell = prices.sums("dam", month, cells, math.prod(shape))
+        sums, counts = (each.reshape(-1, *shape).swapaxes(0, 1) for each in by_cell)
         return sums / np.where(counts, counts, np.nan), hours > 0, counts.sum(axis=0) == hours.sum(axis=0)
 
     return prices.derived(("daily means", month), work)
@@ -102,6 +100,11 @@ class _Span:
     """By block, point and day."""
     complete: Array
     """By point and day: whether it has every hour's price."""
+
+    @cached_property
+    def sample(self) -> Array:
+        """`rolled` on some of the days, with a row for each block and point. Fewer digits can make a tie, not a loss."""
+        return self.rolled[..., ::_SAMPLED_EVERY].astype(np.float32).reshape(len(BLOCKS) * self.rolled.shape[1], -1)
 
     @cached_property
     def is_complete(self) -> Array:
@@ -171,8 +174,9 @@ class History:
         sums = np.zeros((len(weights), len(self.days)))
         for each in np.flatnonzero(span.most_days).tolist():
             mine = is_usual & (block == each)
-            rows = np.flatnonzero(weights[:, mine].any(axis=1))
-            sums[rows] += self._by_point(each, source[mine], sink[mine], weights[np.ix_(rows, mine)])
+            theirs = weights[:, mine]
+            rows = np.flatnonzero(theirs.any(axis=1))
+            sums[rows] += self._by_point(each, source[mine], sink[mine], theirs[rows])
         if not is_usual.all():
             series, theirs = self.series(paths.take(~is_usual)), weights[:, ~is_usual]
             gaps = np.isnan(series)
@@ -183,7 +187,9 @@ class History:
 
     def _by_point(self, block: int, source: Array, sink: Array, weights: Array) -> Array:
         """A path's weight is added at its sink and taken off at its source, so each point's series is read once."""
-        points, places = np.unique(np.concatenate([sink, source]), return_inverse=True)
+        ends = np.concatenate([sink, source])
+        is_used = np.bincount(ends) > 0
+        points, places = np.flatnonzero(is_used), is_used.cumsum()[ends] - 1
         cells = np.arange(len(weights))[:, None] * len(points) + places
         signed = np.concatenate([weights, -weights], axis=1)
         net = sum_groups(cells.ravel(), signed.ravel(), len(weights) * len(points)).reshape(len(weights), len(points))
@@ -203,14 +209,37 @@ class History:
 
     def adders(self, rows: Rows) -> Adders:
         """Rows need their points' numbers and block, and when seasonal their month."""
+        return self._with_published(rows, self._own_adders)
+
+    def positive_adders(self, rows: Rows) -> Adders:
+        """The same, but an adder of ours that is below zero is given as 0. That is several times quicker."""
+        return self._with_published(rows, self._own_adders_from_zero)
+
+    def _with_published(self, rows: Rows, work_out: Callable[[Rows], Array]) -> Adders:
         if not len(rows):
             return Adders(np.zeros(0), np.zeros(0), ())
+        own, published = work_out(rows), published_adders(self.case.book, rows)
+        return Adders(own, published, self.warnings(rows, ~np.isnan(own), published))
+
+    def _own_adders_from_zero(self, rows: Rows) -> Array:
+        """A sample of the days is enough to show that most adders are below zero."""
+        is_unsure = np.ones(len(rows), bool)
+        if not self.seasonal:
+            sample, start = self._span.sample, rows["block"] * self.rolled.shape[1]
+            is_loss = sample.take(start + rows["sink_number"], 0) < sample.take(start + rows["source_number"], 0)
+            is_unsure = is_loss.sum(axis=1, dtype=np.int16) < lowest_needed(len(self.days), 100 - self.confidence)
+        adders = np.zeros(len(rows))
+        if is_unsure.any():
+            adders[is_unsure] = np.maximum(0, self._own_adders(rows.take(is_unsure)))
+        return adders
+
+    def _own_adders(self, rows: Rows) -> Array:
         seasons = season_of(rows["month"]) if self.seasonal else np.full(len(rows), ALL_YEAR)
         numbers = group_numbers(rows["source_number"], rows["sink_number"], rows["block"])
         paths = rows.take(first_of_groups(numbers))
         asked = np.zeros((len(paths), 5), bool)  # the four seasons, then the whole year
         asked[numbers, seasons] = True
-        days = {season: self.in_season(season) for season in np.unique(seasons).tolist()}
+        days = {season: self.in_season(season) for season in set(seasons.tolist())}
         found, unknown = np.full(asked.shape, np.nan), self.case.book.prices.unknown
         priced = np.flatnonzero((paths["source_number"] != unknown) & (paths["sink_number"] != unknown))
         for start in range(0, len(priced), _BATCH):
@@ -219,8 +248,7 @@ class History:
             for season, chosen in days.items():
                 mine = asked[batch, season]
                 found[batch[mine], season] = self.tail((series if mine.all() else series[mine])[:, chosen])
-        own, published = found[numbers, seasons], published_adders(self.case.book, rows)
-        return Adders(own, published, self.warnings(rows, ~np.isnan(own), published))
+        return np.asarray(found[numbers, seasons])
 
     def warnings(self, rows: Rows, computed: Array, published: Array) -> tuple[str, ...]:
         warnings: tuple[str, ...] = ()

@@ -33,7 +33,7 @@ class Entries:
     until: Array
 
     def of(self, *listings: CrrListing) -> Array:
-        return np.asarray(self.crrs.mapped("listing", dict.fromkeys(listings, True), False)[self.parent])
+        return np.asarray(self.crrs.among_texts("listing", *listings)[self.parent])
 
     def rows(self, entries: Array) -> Rows:
         return self.crrs.take(self.parent[entries])
@@ -48,7 +48,7 @@ def _originals(crrs: Rows, is_sale: Array) -> Array:
     """A number for the CRR that each row is about, followed back through any trades."""
     if not is_sale.any():
         return crrs.numbers("crr")
-    trades = crrs.take(crrs.mapped("listing", {CrrListing.TRADE: True}, False))
+    trades = crrs.take(crrs.among_texts("listing", CrrListing.TRADE))
     sold = dict(zip(trades["crr"], trades["sells"], strict=True))
     names = np.where(is_sale, crrs["sells"], crrs["crr"])
     for row in {*np.flatnonzero(is_sale).tolist(), *trades.positions.tolist()}:
@@ -60,7 +60,7 @@ def _originals(crrs: Rows, is_sale: Array) -> Array:
 def _reports(crrs: Rows) -> tuple[Array, list[CrrReport]]:
     """Each row's report. Lists of one auction, or of one date, add up."""
     numbers = np.full(len(crrs), DESK)
-    reported = crrs.take(crrs.mapped("listing", dict.fromkeys((CrrListing.RESULTS, *LISTS), True), False))
+    reported = crrs.take(crrs.among_texts("listing", CrrListing.RESULTS, *LISTS))
     listings = reported["listing"]
     holders = np.where(listings == CrrListing.PRIVATE, reported["account"], "")
     unnamed_files = np.where((listings == CrrListing.RESULTS) & (reported["auction"] == ""), reported["file"], 0)
@@ -76,7 +76,7 @@ def _reports(crrs: Rows) -> tuple[Array, list[CrrReport]]:
 
 def _without_repeats(crrs: Rows) -> Array:
     """Leaves out the desk's own row for a sale that results also give, and ownership that was imported again."""
-    if not crrs.mapped("listing", {CrrListing.RESULTS: True, CrrListing.CARRIED: True}, False).any():
+    if not crrs.among_texts("listing", CrrListing.RESULTS, CrrListing.CARRIED).any():
         return np.ones(len(crrs), bool)
     listing, ids = crrs["listing"], crrs.numbers("crr")
     copied = (listing == CrrListing.OWN) & (crrs["sells"] != "") & np.isin(ids, ids[listing == CrrListing.RESULTS])
@@ -112,10 +112,8 @@ def _place(entries: Entries, members: Array, number: int, line: Timeline) -> Non
 
 def placed(crrs: Rows, calendar: Mapping[str, Auction]) -> tuple[Entries, dict[int, Timeline]]:
     """With ERCOT's rows in their periods, and the timeline of each month that has any."""
-    parents, months = by_month(crrs)
-    counted = _without_repeats(crrs)[parents]
-    parents, months = parents[counted], months[counted]
-    is_sale = ~crrs.mapped("sells", {"": True}, False)
+    parents, months = by_month(crrs, _without_repeats(crrs))
+    is_sale = ~crrs.among_texts("sells", "")
     report_numbers, reports = _reports(crrs)
     entries = Entries(
         crrs,

@@ -22,7 +22,7 @@ def _in_force(case: Case, rows: Rows) -> Rows:
 
 def _held(case: Case) -> tuple[Rows, Array]:
     """Strips, and the MW left of each."""
-    return case.book.derived(("held", case.party, case.day), lambda: _net_of_sales(case))
+    return case.book.derived((case.party, "held", case.day), lambda: _net_of_sales(case))
 
 
 def _net_of_sales(case: Case) -> tuple[Rows, Array]:
@@ -46,7 +46,7 @@ def holdings(case: Case) -> Rows:
 def unmatched_sales(case: Case) -> tuple[str, ...]:
     """Every doubt about what the party holds: sales of unknown CRRs, and the prices and lists that stand in."""
     market = register(case.book)
-    sales = _in_force(case, market.sales)
+    sales = _in_force(case, market.sales) if len(market.sales) else market.sales
     unknown = sorted(set(market.crrs.take(sales["parent"][sales["strip"] < 0])["sells"]))
     doubts = [f"Sales name CRRs that are not loaded, and reduce nothing: {name_some(unknown)}."] if unknown else []
     return (*doubts, *_stand_ins(case, market)) if market.timelines else tuple(doubts)

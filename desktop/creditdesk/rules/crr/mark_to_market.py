@@ -4,77 +4,17 @@ from datetime import date
 
 import numpy as np
 
-from ...market.calendars import DAY, month_end, month_of, month_start
 from ...market.figure import Figure, largest
-from ...market.hours import BLOCKS, block_hours, block_of, hour_grid
+from ...market.hours import block_hours
 from ...market.keys import Key
-from ...market.prices import Prices
-from ...market.rows import Array, Rows, first_of_groups, group_numbers
-from ...market.statistics import mean, none_known
+from ...market.rows import Array, Rows
 from ..case import Case
-from ..gaps import missing_prices
 from ..liability.ledger import over_accounts
 from ..sources import overview
-from .holdings import points_of
+from .marks import TERMS, MarkWindow
 from .valuation import CrrMethod, FutureExposure, lines_figure, priceless, running
 
-TERMS = ("latest", "recent", "last_month")
 _FCE, _ACPE = overview("FCE Calculation"), overview("appendix on CRR Auctions")
-
-
-class _Window:
-    """DAM prices for the hours that the three market terms average, by block."""
-
-    def __init__(self, prices: Prices, day: date, recent_days: int):
-        month = month_of(day) - 1
-        first = min(month_start(month), day - DAY * 7 * recent_days)
-        days, _, hour_ending = hour_grid(first, day)
-        hourly, blocks = prices.hourly("dam", first, day), block_of(days, hour_ending)
-        in_month = (days >= month_start(month).toordinal()) & (days <= month_end(month).toordinal())
-        self.days = np.unique(days)
-        self.prices, self.terms, self.missing = [], [], []
-        for block in range(len(BLOCKS)):
-            with_block = np.unique(days[blocks == block])
-            terms = np.stack([days == with_block[-1], days >= with_block[-recent_days], in_month]) & (blocks == block)
-            used = terms.any(axis=0)
-            self.prices.append(np.ascontiguousarray(hourly[:, used]))
-            self.terms.append(terms[:, used])
-            self.missing.append(
-                np.logical_or.reduceat(np.isnan(hourly) & used, np.searchsorted(days, self.days), axis=1)
-            )
-        self.complete = np.sum(self.missing, axis=(0, 2)) == 0
-        self.priced = ~none_known(hourly)
-        self.weights = [(terms / terms.sum(axis=1, keepdims=True)).T for terms in self.terms]
-        self.point_means = [prices @ weights for prices, weights in zip(self.prices, self.weights, strict=True)]
-        """By block, point and term. An obligation's mean is its sink's less its source's, unless an hour is missing."""
-
-    def path_means(self, paths: Rows) -> Array:
-        """By path and term; NaN where a term has no prices."""
-        means = np.full((len(paths), len(TERMS)), np.nan)
-        source, sink, option = paths["source_number"], paths["sink_number"], paths["option"]
-        for block, (prices, terms) in enumerate(zip(self.prices, self.terms, strict=True)):
-            mine = np.flatnonzero((paths["block"] == block) & self.priced[source] & self.priced[sink])
-            is_plain = ~option[mine] & self.complete[source[mine]] & self.complete[sink[mine]]
-            plain, hourly = mine[is_plain], mine[~is_plain]
-            means[plain] = self.point_means[block][sink[plain]] - self.point_means[block][source[plain]]
-            values = prices[sink[hourly]]
-            values -= prices[source[hourly]]
-            np.maximum(values, np.where(option[hourly], 0, -np.inf)[:, None], out=values)
-            found = values @ self.weights[block]
-            gappy = np.isnan(found).any(axis=1)
-            if gappy.any():
-                found[gappy] = np.stack([mean(values[gappy][:, term]) for term in terms], axis=1)
-            means[hourly] = found
-        return means
-
-    def warnings(self, lines: Rows) -> tuple[str, ...]:
-        if self.complete[lines["source_number"]].all() and self.complete[lines["sink_number"]].all():
-            return ()
-        names, numbers = points_of(lines)
-        missing = np.zeros((len(names), len(self.days)), bool)
-        for block in np.unique(lines["block"]):
-            missing |= self.missing[block][numbers]
-        return missing_prices("dam", names, self.days, missing)
 
 
 def _acpe_rate(case: Case, price: Array) -> Array:
@@ -82,13 +22,12 @@ def _acpe_rate(case: Case, price: Array) -> Array:
     return np.where(price < 0, x - price, x * y / np.maximum(price, y))
 
 
-def _valued(case: Case, window: _Window, held: Rows) -> Rows:
+def _valued(case: Case, window: MarkWindow, held: Rows) -> Rows:
     """The CRR-months that have hours after today, with their marks and ACPE rates."""
     mwh = held["mw"] * block_hours(held["block"], np.maximum(held["first"], case.today + 1), held["last"])
     lines = held.take(mwh > 0)
     price = lines["clearing_price"]
-    paths = group_numbers(lines["source_number"], lines["sink_number"], lines["block"], lines["option"])
-    means = window.path_means(lines.take(first_of_groups(paths)))[paths]
+    means = window.means(lines)
     market_terms = np.where(np.isnan(means), price[:, None], means)
     weights = [float(case[f"weight_{term}"]) for term in TERMS]
     mark = float(case["weight_clearing"]) * price + market_terms @ weights
@@ -96,7 +35,7 @@ def _valued(case: Case, window: _Window, held: Rows) -> Rows:
     return lines.with_columns(mwh=mwh[mwh > 0], mark=mark, acpe=_acpe_rate(case, price), **by_term)
 
 
-def _marked(case: Case, window: _Window, key: Key, account: str, lines: Rows) -> Figure:
+def _marked(case: Case, window: MarkWindow, key: Key, account: str, lines: Rows) -> Figure:
     weights = tuple(case[f"weight_{term}"] for term in ("clearing", *TERMS))
     formula = "-(MWh x mark), where mark = {} x clearing price + {} x latest day + {} x recent days + {} x last month"
     warnings = window.warnings(lines) + priceless(lines)
@@ -129,7 +68,7 @@ def value(case: Case) -> FutureExposure:
     priced_on = case.known.day
     accounts, valued = {}, []
     for account, held in running(case).groups("account").items():
-        window = prices.derived(("mark", priced_on, recent_days), lambda: _Window(prices, priced_on, recent_days))
+        window = prices.derived(("mark", priced_on, recent_days), lambda: MarkWindow(prices, priced_on, recent_days))
         lines = _valued(case, window, held)
         obligations, options = lines.take(~lines["option"]), lines.take(lines["option"])
         by_price = _at_clearing_price(case, account, obligations)

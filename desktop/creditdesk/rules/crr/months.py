@@ -9,11 +9,12 @@ from ...market.rows import Array, Rows, spread
 MONTHS = 4096  # more months than any date has, to pack a month into a key
 
 
-def by_month(rows: Rows) -> tuple[Array, Array]:
+def by_month(rows: Rows, counted: Array | bool = True) -> tuple[Array, Array]:
     """For rows with a term: the row and the month of each month covered."""
     first = months_of(rows["start_date"])
-    parents, offsets = spread(months_of(rows["end_date"]) - first + 1)
-    return parents, first[parents] + offsets
+    parents, months = spread((months_of(rows["end_date"]) - first + 1) * counted)
+    months += first.take(parents)
+    return parents, months
 
 
 def monthly(rows: Rows, parents: Array, months: Array, **columns: Array) -> Rows:
@@ -31,5 +32,5 @@ def numbered(book: Book, rows: Rows) -> Rows:
         block=block_numbers(rows),
         source_number=book.prices.numbers_of(rows, "source"),
         sink_number=book.prices.numbers_of(rows, "sink"),
-        option=rows.mapped("hedge_type", {"OPT": True}, False),
+        option=rows.among_texts("hedge_type", "OPT"),
     )

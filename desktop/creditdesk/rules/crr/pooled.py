@@ -137,10 +137,16 @@ def _obligations(case: Case, history: History, held: Rows) -> tuple[Figure, Rows
 def _options(case: Case, history: History, held: Rows) -> tuple[Figure, Rows]:
     mwh = held["mw"] * block_hours(held["block"], np.maximum(held["first"], case.today + 1), held["last"])
     counted = (held["month"] <= month_of(case.day) + 1) & (mwh > 0)
-    adders = history.adders(held.take(counted))
-    adder = np.full(len(held), np.nan)
-    adder[counted] = adders.values
-    lines = held.with_columns(mwh=mwh, adder=adder, exposure=-mwh * np.fmax(0, adder))
+    adders = history.positive_adders(held.take(counted))
+    worth = np.zeros(len(held))
+    worth[counted] = np.fmax(0, adders.values)
+
+    def whole_adders() -> Array:
+        adder = np.full(len(held), np.nan)
+        adder[counted] = history.adders(held.take(counted)).values
+        return adder
+
+    lines = held.with_columns(mwh=mwh, worth=worth, exposure=-mwh * worth).with_late_column("adder", whole_adders)
     fceopt = lines_figure(
         Key.FCEOPT,
         "-(MWh x max(0, adder)) over the rest of this month and the prompt month",

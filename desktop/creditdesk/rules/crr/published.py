@@ -58,5 +58,8 @@ def effective_prices(book: Book, lines: Rows) -> Array:
 
     day = book.day.toordinal()
     awarded = book.derived("EACP", index).on(day, lines, lines["month"])
-    published = _published(book, "acp", by_month=True).on(day, lines, lines["month"])
-    return np.asarray(np.nan_to_num(np.where(np.isnan(awarded), published, awarded)))
+    unawarded = lines.take(np.isnan(awarded))
+    if len(unawarded):
+        published = _published(book, "acp", by_month=True).on(day, unawarded, unawarded["month"])
+        awarded[np.isnan(awarded)] = np.nan_to_num(published)
+    return awarded

@@ -56,7 +56,7 @@ def _register(book: Book) -> Register:
 
 def _with_award_dates(crrs: Rows, calendar: Mapping[str, Auction]) -> Rows:
     invoiced = crrs.mapped("auction", {name: each.invoice_date.toordinal() for name, each in calendar.items()}, NEVER)
-    is_result = crrs.mapped("listing", {CrrListing.RESULTS: True}, False)
+    is_result = crrs.among_texts("listing", CrrListing.RESULTS)
     return crrs.with_columns(awarded=np.where(is_result, invoiced, crrs["awarded"]))
 
 
@@ -137,14 +137,17 @@ def _as_traded(entries: Entries, price: Array, prepaid: Array) -> tuple[Array, A
     return np.where(is_renamed, traded[product], price), np.where(is_renamed, 1, prepaid)
 
 
-def _columns(entries: Entries, members: Array) -> dict[str, Array]:
+def _columns(entries: Entries, members: Array | slice) -> dict[str, Array]:
     named = {"parent": entries.parent, "month": entries.month, "key": entries.key, "period": entries.period}
     return {name: each[members] for name, each in (named | {"awarded": entries.since, "until": entries.until}).items()}
 
 
 def _strips(entries: Entries, held: Array, stand_ins: Mapping[int, int], terms: Mapping[str, Array]) -> Rows:
-    columns = _columns(entries, held) | {name: values[held] for name, values in terms.items()}
-    is_early = np.arange(len(held)) >= len(held) - len(stand_ins)
+    is_every_entry = len(held) == len(entries.parent) and not stand_ins
+    members = slice(None) if is_every_entry else held  # a slice copies nothing
+    columns = _columns(entries, members) | {name: values[members] for name, values in terms.items()}
+    is_early = np.zeros(len(held), bool)
+    is_early[len(held) - len(stand_ins) :] = True
     columns["awarded"][is_early] = FROM_THE_START
     columns["until"][is_early] = list(stand_ins.values())
     return entries.crrs.only("account").take(columns["parent"]).with_columns(list_stands_in=is_early, **columns)
@@ -160,8 +163,8 @@ def _sales(entries: Entries, taken: list[Sold]) -> Rows:
 def awards_in_order(market: Register) -> tuple[Rows, Array]:
     """The obligations that set an EACP, and the day of each. Auctions with no dates still follow one another."""
     crrs, strips = market.crrs, market.strips
-    is_award = crrs.mapped("listing", {CrrListing.OWN: True, CrrListing.RESULTS: True}, False)[strips["parent"]]
-    is_loading = crrs.mapped("listing", {CrrListing.LOADING: True}, False)[strips["parent"]]
+    is_award = crrs.among_texts("listing", CrrListing.OWN, CrrListing.RESULTS)[strips["parent"]]
+    is_loading = crrs.among_texts("listing", CrrListing.LOADING)[strips["parent"]]
     setting = ~crrs["option"][strips["parent"]] & (is_award | (is_loading & strips["price_stands_in"]))
     auctions = {step.report.auction for line in market.timelines.values() for step in line.steps}
     order = crrs.mapped("auction", {name: sequence(name) for name in auctions}, 0)[strips["parent"]]

@@ -98,5 +98,8 @@ def lines_figure(name: str, formula: str, title: str, lines: Rows, exposure: Arr
 
 
 def priceless(lines: Rows) -> tuple[str, ...]:
-    ids = sorted(set(lines["crr"][np.isnan(lines["clearing_price"])]))
-    return (f"Incomplete: no clearing price for CRR {name_some(ids)}. Import the auction's results.",) if ids else ()
+    lacking = lines.take(np.isnan(lines["clearing_price"]))
+    if not len(lacking):
+        return ()
+    ids = name_some(sorted(set(lacking["crr"])))
+    return (f"Incomplete: no clearing price for CRR {ids}. Import the auction's results.",)

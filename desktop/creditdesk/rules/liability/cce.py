@@ -1,6 +1,5 @@
 """Current credit exposure as the nodal market began: EAL and AIL per account, then CCE and TPE."""
 
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -75,7 +74,7 @@ def highest_adte(case: Case, account: str, issued: Rows) -> Figure:
     means = _mean_statement_by_day(issued, latest_first, int(case["adte_statements"]))
     peak = adte(case, account, issued, max(means, key=means.__getitem__), Key.HIGHEST_ADTE)
     formula = f"the largest ADTE of the last {lookback} days: {peak.formula}"
-    return replace(peak, formula=formula, parameters=(lookback, *peak.parameters))
+    return peak.but(formula=formula, parameters=(lookback, *peak.parameters))
 
 
 def dale(case: Case, account: str) -> Figure:
@@ -117,8 +116,7 @@ def ail(case: Case, account: str, issued: Rows) -> Figure:
 
     recent_days = days[-int(history) :]
     recent = days_figure(Key.FORWARD_RTL, f"Days behind the forward estimate, {account}", recent_days, "")
-    forward = replace(
-        recent,
+    forward = recent.but(
         amount=scaled(recent.amount, ahead.value * markup.value, len(recent_days)),
         formula=f"{ahead} days x {markup} x the mean RTL of the latest {counted(len(recent_days), 'day')}",
         parameters=(ahead, markup, history),
@@ -219,11 +217,11 @@ def exposure(case: Case, future: FutureExposure) -> Exposure:
     eal = party_sum(Key.EAL, _EAL)
     incremental = adjusted(case, party_sum(Key.AIL, _AIL))
     cce = largest(Key.CCE, (eal, incremental), paragraph=_CCE)
-    cce = replace(cce, amount=max(cce.amount, eal.amount + incremental.amount), formula="max(EAL, AIL, EAL + AIL)")
+    cce = cce.but(amount=max(cce.amount, eal.amount + incremental.amount), formula="max(EAL, AIL, EAL + AIL)")
     if is_new(case.held):
         iel = party_sum(Key.IEL, _CCE)
-        cce = replace(
-            cce, amount=max(iel.amount, cce.amount), formula="max(IEL, EAL, AIL, EAL + AIL)", parts=(iel, *cce.parts)
+        cce = cce.but(
+            amount=max(iel.amount, cce.amount), formula="max(IEL, EAL, AIL, EAL + AIL)", parts=(iel, *cce.parts)
         )
     cce = adjusted(case, cce)
     fce = adjusted(case, future.total)

@@ -51,7 +51,7 @@ def _crrs_in_force(case: Case, account: str, day: date) -> Rows:
     held = held.take(
         (held["month"] == month_of(day)) & (held["first"] <= day.toordinal()) & (held["last"] >= day.toordinal())
     )
-    return held.take(held.mapped("account", {account: True}, False))
+    return held.take(held.among_texts("account", account))
 
 
 def _paid_per_mw(prices: Array, crrs: Rows, day: date) -> tuple[Array, Array]:

@@ -1,6 +1,6 @@
 """RTLE, URTA, DALE, RTLCNS, RTLF, UFA and UTA, for a party's QSEs together. Protocol 16.11.4.3(1)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -131,7 +131,7 @@ def highest_rtle(case: Case, issued: Rows) -> Figure:
         formula = f"today's RFAF x the largest RTLE of the last {settled.lookback} days, on {peak_day}"
 
     multiplier = m1(case, peak_day, _PEAK_DAY)
-    rtle = replace(settled.extrapolated(Key.RTLE, peak_day, multiplier.amount, "M1"), parts=(multiplier,))
+    rtle = settled.extrapolated(Key.RTLE, peak_day, multiplier.amount, "M1").but(parts=(multiplier,))
     return Figure(
         Key.HIGHEST_RTLE,
         to_cent(factor.amount * rtle.amount),
@@ -149,7 +149,7 @@ def highest_urta(case: Case, issued: Rows) -> Figure:
     peak_day = max(settled.by_day, key=settled.by_day.__getitem__)
     urta = settled.extrapolated(Key.HIGHEST_URTA, peak_day, m2.value, "M2")
     formula = f"the largest of the last {settled.lookback} days: {urta.formula}"
-    return replace(urta, formula=formula, parameters=(settled.lookback, m2, *urta.parameters))
+    return urta.but(formula=formula, parameters=(settled.lookback, m2, *urta.parameters))
 
 
 def real_time_peaks(case: Case) -> tuple[Figure, Figure]:
@@ -193,7 +193,7 @@ class PooledDays:
         amount = times * total(max(owed.value * each.amount, due.value * each.amount) for each in days)
         formula = f"{words}, each day at the larger of {owed} and {due} of its RTL"
         figure = days_figure(key, f"Days in {key.caption}", days, formula)
-        figure = replace(figure, amount=to_cent(amount), parameters=(owed, due, *parameters), paragraph=EAL)
+        figure = figure.but(amount=to_cent(amount), parameters=(owed, due, *parameters), paragraph=EAL)
         lacking = [day for day in wanted if day not in self.days and day >= case.counterparty.start_date.toordinal()]
         no_rtl = missing_days(f"{case.party} has no real-time statement, estimate or priced volumes", lacking)
         return figure.warned(*self.unpriced, *no_rtl)

@@ -17,8 +17,8 @@ from ...market.statistics import known_sum
 from ..gaps import missing_at
 
 _SOLD = {"energy_bid": -1, "energy_offer": 1, "three_part_offer": 1, "storage_curve": 1}
-_PTP = {"ptp_bid": True, "ptp_linked_bid": True}
-SETTLED_IN_REAL_TIME = dict.fromkeys((*_SOLD, *_PTP), True)
+_PTP = ("ptp_bid", "ptp_linked_bid")
+SETTLED_IN_REAL_TIME = (*_SOLD, *_PTP)
 
 
 def hours_of(rows: Rows) -> Array:
@@ -42,11 +42,11 @@ def net_sold(awards: Rows) -> tuple[Rows, Array]:
 
 
 def ptp_awards(awards: Rows) -> Rows:
-    return awards.take(awards.mapped("type", _PTP, False))
+    return awards.take(awards.among_texts("type", *_PTP))
 
 
 def ancillary_sold(awards: Rows) -> Rows:
-    return awards.take(awards.mapped("type", {"as_offer": True}, False))
+    return awards.take(awards.among_texts("type", "as_offer"))
 
 
 def _intervals(rows: Rows) -> Array | None:

@@ -21,7 +21,8 @@ PARAGRAPH = "16.11.4.3.2(1)"
 
 def volume(rows: Rows, name: str) -> Array:
     """A volumes row gives the quantities that it has; a blank one does not apply to it."""
-    return np.asarray(np.nan_to_num(rows[name]))
+    given = rows[name]
+    return np.where(np.isnan(given), 0, given)
 
 
 def net_bought(rows: Rows) -> Array:
@@ -79,7 +80,7 @@ def _days_with_quantities(case: Case, account: str, first: int) -> Array:
     days = case.book.days_of("volumes", first).having(account=account)["operating_day"]
     if has_only_awards(case.book, account):
         awards = case.book.days_of("dam_awards", first).having(account=account)
-        days = np.concatenate([days, awards["operating_day"][awards.mapped("type", legs.SETTLED_IN_REAL_TIME, False)]])
+        days = np.concatenate([days, awards["operating_day"][awards.among_texts("type", *legs.SETTLED_IN_REAL_TIME)]])
     return np.unique(days[(days >= first) & (days < case.today)]) if len(days) else days
 
 

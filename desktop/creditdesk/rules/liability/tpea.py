@@ -1,7 +1,5 @@
 """Today's exposure: TPE = TPEA + TPES. Protocol 16.11.4.1."""
 
-from dataclasses import replace
-
 from ...market.calendars import name_some
 from ...market.figure import Figure, largest, summed
 from ...market.keys import Key
@@ -124,7 +122,7 @@ def exposure(case: Case, future: FutureExposure) -> Exposure:
     amount = max(ZERO, fce.amount) + ia.amount
     tpes = adjusted(case, Figure(Key.TPES, amount, "max(0, FCE) + IA", (fce, ia), paragraph=_HALVES))
 
-    tpe = replace(summed(Key.TPE, (tpea, tpes), paragraph=_TPE), own_warnings=_idle_dale_adjustments(case))
+    tpe = summed(Key.TPE, (tpea, tpes), paragraph=_TPE).warned(*_idle_dale_adjustments(case))
     of_eal = [party_sum(Key(key)).named(name) for name, key in METHOD.columns.items() if key != Key.EAL]
     figures = {"tpea": tpea, "tpes": tpes, "mce": mce, "eal": eal, "fce": fce, "ia": ia, **future.figures}
     return Exposure(tpe, figures, accounts, (tpea, tpes), (*of_eal, pul, future.obligations, future.options, ia))

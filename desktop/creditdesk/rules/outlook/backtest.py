@@ -73,7 +73,7 @@ def _first_start(today: Case) -> int:
     """The first day by which a typical day could be told."""
     statements = today.book.rows("statements").among("account", today.account_ids())
     estimates = today.book.rows("estimates").among("account", today.account_ids())
-    days = (statements["issued"], estimates["date"][estimates.mapped("kind", {"DAM": True, "RTM": True}, False)])
+    days = (statements["issued"], estimates["date"][estimates.among_texts("kind", "DAM", "RTM")])
     return min(int(each.min(initial=today.today)) for each in days) + int(today["outlook_typical_days"])
 
 

@@ -37,7 +37,7 @@ def _whole_months(valued: FutureExposure, days: Array) -> Array:
 
 def _pooled(valued: FutureExposure, days: Array) -> Array:
     _, options = valued.lines
-    (fceopt,) = _left(options, [-np.fmax(0, options["adder"])], days)
+    (fceopt,) = _left(options, [-options["worth"]], days)
     return np.asarray(fixed(valued.obligations).item() + fceopt)
 
 

@@ -1,0 +1,148 @@
+"""One answer for each Counter-Party, worked out on several cores where the market is large enough to repay that.
+
+Each helper process reads the workspace for itself. Whatever a helper does not deliver, from the same state of the
+workspace, is worked out here instead. So a helper that fails or dies costs time, and changes nothing.
+"""
+
+import ctypes
+import gc
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, MutableSequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from ..market.errors import Progress, no_progress
+from ..rules.case import Case
+from ..rules.rulebook import Rulebook
+from ..store.workspace import Workspace
+from .desk import Desk
+
+T = TypeVar("T")
+
+FEWEST_PARTIES = 100
+_MOST_PROCESSES = 4  # each holds the market in memory
+_NOBODY, _THIS_PROCESS = 0, 1
+
+
+def cores() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(usable, _MOST_PROCESSES)
+
+
+@dataclass(frozen=True)
+class _Question(Generic[T]):
+    path: Path
+    trial: Rulebook | None
+    day: date
+    answer: Callable[[Case], T]
+    revision: str | None
+    """Of the workspace."""
+    takers: MutableSequence[int]
+    """By party, the process that has taken it. It needs no lock: two that take one party give the same answer."""
+    processes: int
+
+    def taken_by(self, process: int, market: Case) -> Iterator[Case]:
+        """The processes start from different places, so that they seldom meet."""
+        parties = list(market.book.parties)
+        start = len(parties) * (process - 1) // self.processes
+        for place in (*range(start, len(parties)), *range(start)):
+            if self.takers[place] == _NOBODY:
+                self.takers[place] = process
+                yield replace(market, party=parties[place])
+
+
+def _answered(case: Case, answer: Callable[[Case], T]) -> T:
+    """The party's figures are then let go, so that the next party's use the same memory."""
+    found = answer(case)
+    case.book.forget(case.party)
+    return found
+
+
+def _help(question: _Question[Any], process: int, outlet: Any, other_end: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops the work
+    other_end.close()  # so that sending fails, and does not wait, if the parent is gone
+    gc.freeze()
+    gc.set_threshold(100_000)
+    with suppress(Exception):  # the parent will meet the same fault, and report it
+        desk = Desk(Workspace(question.path), question.trial)
+        with desk.workspace.reading():
+            is_same_state = desk.workspace.revision() == question.revision
+            cases = question.taken_by(process, desk.case(question.day)) if is_same_state else ()
+            found = {case.party: _answered(case, question.answer) for case in cases}
+        outlet.send(found)
+
+
+def _context() -> Any:
+    """A fork has the libraries loaded already. It is safe only on Linux, and only with no other thread."""
+    return multiprocessing.get_context("fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn")
+
+
+@contextmanager
+def _helper(question: _Question[Any], process: int) -> Iterator[Any]:
+    """Gives the pipe on which its answers will come."""
+    inlet, outlet = _context().Pipe(duplex=False)
+    with inlet:
+        with outlet:
+            helper = _context().Process(target=_help, args=(question, process, outlet, inlet), daemon=True)
+            helper.start()
+        try:
+            yield inlet
+        finally:
+            helper.kill()
+            helper.join()
+
+
+def _shared(desk: Desk, market: Case, question: _Question[T], progress: Progress) -> dict[str, T]:
+    found: dict[str, T] = {}
+    with ExitStack() as reading, ExitStack() as helpers:  # this process leaves the workspace last, and tidies its log
+        inlets = {}
+        with suppress(OSError):  # a computer that will start no more processes
+            for process in range(_THIS_PROCESS + 1, question.processes + 1):
+                inlets[process] = helpers.enter_context(_helper(question, process))
+        reading.enter_context(desk.workspace.reading())  # only now, since a connection must not cross a fork
+        for case in question.taken_by(_THIS_PROCESS, market):
+            taken = sum(taker != _NOBODY for taker in question.takers)
+            progress(taken - 1, len(question.takers), f"Working out {case.party}")
+            found[case.party] = _answered(case, question.answer)
+        for process, inlet in inlets.items():
+            if process in question.takers:
+                with suppress(EOFError, OSError):
+                    found |= inlet.recv()
+    return found
+
+
+def each_answer(
+    desk: Desk,
+    day: date,
+    answer: Callable[[Case], T],
+    party: str = "",
+    progress: Progress = no_progress,
+    processes: int | None = None,
+) -> tuple[Case, dict[str, T]]:
+    """The case asked about, and the answer for its party or for every party, all from one state of the workspace.
+
+    `answer` and what it returns are pickled. Call this outside any transaction.
+    """
+    with desk.workspace.reading():
+        market, revision = desk.case(day, party), desk.workspace.revision()
+    parties = [party] if party else list(market.book.parties)
+    if processes is None:
+        processes = cores() if len(parties) >= FEWEST_PARTIES and not desk.workspace.is_on_network else 1
+    found: dict[str, T] = {}
+    if processes > 1 and not party:
+        with suppress(OSError):  # a computer that shares no memory between processes
+            takers = _context().RawArray(ctypes.c_byte, len(parties))
+            question = _Question(desk.workspace.path, desk.trial, day, answer, revision, takers, processes)
+            found = _shared(desk, market, question, progress)
+    with desk.workspace.reading():
+        for name in (name for name in parties if name not in found):
+            progress(len(found), len(parties), f"Working out {name}")
+            found[name] = _answered(replace(market, party=name), answer)
+    return market, {name: found[name] for name in parties}
