@@ -345,3 +345,12 @@ CREATE TRIGGER price_corrections_copy_update AFTER UPDATE ON price_corrections
 BEGIN INSERT INTO changed_parts VALUES ('price_corrections', ''); END;
 CREATE TRIGGER price_corrections_copy_delete AFTER DELETE ON price_corrections
 BEGIN INSERT INTO changed_parts VALUES ('price_corrections', ''); END;
+
+-- The daily sums of a month's DAM prices are kept in the same way.
+INSERT INTO changed_parts SELECT DISTINCT 'prices', month FROM prices WHERE market = 'dam';
+CREATE TRIGGER prices_copy_insert AFTER INSERT ON prices WHEN NEW.market = 'dam'
+BEGIN INSERT INTO changed_parts VALUES ('prices', NEW.month); END;
+CREATE TRIGGER prices_copy_update AFTER UPDATE ON prices WHEN 'dam' IN (OLD.market, NEW.market)
+BEGIN INSERT INTO changed_parts VALUES ('prices', OLD.month), ('prices', NEW.month); END;
+CREATE TRIGGER prices_copy_delete AFTER DELETE ON prices WHEN OLD.market = 'dam'
+BEGIN INSERT INTO changed_parts VALUES ('prices', OLD.month); END;

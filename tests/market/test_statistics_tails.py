@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from creditdesk.market.rows import group_numbers
+from creditdesk.market.grouping import group_numbers
 from creditdesk.market.statistics import percentile
 
 

@@ -28,10 +28,21 @@ def _failure_shown() -> AbstractContextManager[None]:
     return failure_shown()
 
 
+def _load_sqlite_utils() -> None:
+    """Left to itself it loads pandas, which most commands do not need, for a type of date that we never give it."""
+    if "pandas" not in sys.modules:
+        sys.modules["pandas"] = None  # type: ignore[assignment]  # an import of it now fails at once
+        try:
+            import_module("sqlite_utils")
+        finally:
+            del sys.modules["pandas"]
+
+
 def main() -> None:
     # Our matrices are small, and NumPy's idle threads would take a core from the processes that share a market.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)
+    _load_sqlite_utils()
     if getattr(sys, "frozen", False):
         import multiprocessing
 

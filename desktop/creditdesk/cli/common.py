@@ -106,7 +106,7 @@ def progress(done: int, total: int, doing: str) -> None:
 
 def _plain(value: object) -> str:
     amount = getattr(value, "amount", value)
-    if not isinstance(amount, Decimal | date | Path):
+    if not isinstance(amount, (Decimal, date, Path)):
         raise TypeError(f"{type(value)} has no JSON form")
     return f"{amount:f}" if isinstance(amount, Decimal) else str(amount)
 
@@ -123,9 +123,21 @@ def table(sheet: Sheet) -> str:
     return f"{sheet.title}\n\n{body}\n"
 
 
-def json_member(name: str, data: object) -> str:
+def _json(value: object, margin: str) -> str:
+    """`json.dumps` with an indent of two. Its own way with objects is slow, and a market's DAM check has 50,000."""
+    if isinstance(value, dict) and value:
+        members = (json_member(name, member, margin + "  ") for name, member in value.items())
+        return "{\n" + ",\n".join(members) + f"\n{margin}}}"
+    if isinstance(value, (Figure, Decimal)):
+        return f'"{_plain(value)}"'
+    if isinstance(value, str) or not value:
+        return json.dumps(value)
+    return json.dumps(value, indent=2, default=_plain).replace("\n", f"\n{margin}")
+
+
+def json_member(name: str, data: object, margin: str = "  ") -> str:
     """The lines of one member of the object that a command prints."""
-    return json.dumps({name: data}, indent=2, default=_plain).removeprefix("{\n").removesuffix("\n}")
+    return f"{margin}{json.dumps(name)}: {_json(data, margin)}"
 
 
 def print_members(members: list[str]) -> None:

@@ -10,8 +10,9 @@ from ..importing.edits import Edit
 from ..market.calendars import month_name, month_of, month_start
 from ..market.errors import Progress, Refused, no_progress
 from ..market.figure import Figure
+from ..market.grouping import first_of_groups, sum_groups
 from ..market.money import total
-from ..market.rows import Array, Rows, first_of_groups, sum_groups
+from ..market.rows import Array, Rows
 from ..market.sheet import Column, Sheet, Style
 from ..rules import methods
 from ..rules.case import Case

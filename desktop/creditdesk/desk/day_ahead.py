@@ -12,10 +12,11 @@ from ..market.book import extended
 from ..market.calendars import DAY
 from ..market.errors import Progress, no_progress
 from ..market.figure import Figure
+from ..market.grouping import sum_groups
 from ..market.keys import Key
 from ..market.money import ZERO, from_cents
 from ..market.records import Collateral, Submission
-from ..market.rows import UNSAVED, sum_groups
+from ..market.rows import UNSAVED
 from ..market.sheet import Column, Sheet, Style, amount_column, footed, record_column, source_column
 from ..rules import methods, solving
 from ..rules.case import Case

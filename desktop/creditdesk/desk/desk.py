@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..importing import edits, importer
+from ..importing import edits
+from ..importing.dates import DATE_ORDER
 from ..importing.edits import Edit, Stale
 from ..importing.report import Options, Report
 from ..market.errors import FieldRefused, Progress, Refused, no_progress
@@ -39,6 +40,10 @@ class Desk:
         self.workspace, self.trial = workspace, trial
         self._librarian = Librarian(workspace)
         self._positions: tuple[object, dict[str, Position]] = (None, {})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process opens the workspace for itself."""
+        return _reopened, (self.workspace.path, self.trial)
 
     @classmethod
     def open(cls, path: Path | str, rules: str | None = None) -> "Desk":
@@ -102,6 +107,8 @@ class Desk:
         dry_run: bool = False,
         progress: Progress = no_progress,
     ) -> Report:
+        from ..importing import importer  # it needs pandas, which is slow to load
+
         options = options or Options()
         breaches = partial(Desk(self.workspace, self.trial)._breaches, options.today or central_now().date())
         return importer.import_files(self.workspace, paths, options, _VETTING, dry_run, progress, breaches)
@@ -115,14 +122,16 @@ class Desk:
     @property
     def date_order(self) -> str:
         """`dmy` where a date with slashes has the day first; blank for the month, as in Texas."""
-        section, name = importer.DATE_ORDER
+        section, name = DATE_ORDER
         return self.settings(section).get(name, "")
 
     def set_date_order(self, order: str) -> None:
-        section, name = importer.DATE_ORDER
+        section, name = DATE_ORDER
         self.save_settings(section, {name: order if order == "dmy" else None})
 
     def undo_import(self, number: int) -> None:
+        from ..importing import importer
+
         importer.undo_import(self.workspace, number)
 
     def enter(self, action: str, *changes: Edit) -> None:
@@ -145,6 +154,10 @@ class Desk:
                     raise Stale(f"{name} was changed elsewhere, to: {stored.get(name, 'nothing')}\nNothing was saved.")
                 settings.put(change.db, section, name, value)
                 change.details.append(f"{name}: {'removed' if value is None else value}")
+
+
+def _reopened(path: Path, trial: Rulebook | None) -> Desk:
+    return Desk(Workspace(path), trial)
 
 
 def each_party(market: Case, progress: Progress = no_progress, doing: str = "Working out") -> Iterator[Case]:

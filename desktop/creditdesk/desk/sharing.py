@@ -11,17 +11,14 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator, MutableSequence
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import date
-from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from ..market.errors import Progress, no_progress
 from ..rules.case import Case
-from ..rules.rulebook import Rulebook
-from ..store.workspace import Workspace
 from .desk import Desk
 
 T = TypeVar("T")
@@ -38,13 +35,12 @@ def cores() -> int:
 
 @dataclass(frozen=True)
 class _Question(Generic[T]):
-    path: Path
-    trial: Rulebook | None
+    desk: Desk
     day: date
     answer: Callable[[Case], T]
     revision: str | None
     """Of the workspace."""
-    takers: MutableSequence[int]
+    takers: "ctypes.Array[ctypes.c_byte]"
     """By party, the process that has taken it. It needs no lock: two that take one party give the same answer."""
     processes: int
 
@@ -65,13 +61,13 @@ def _answered(case: Case, answer: Callable[[Case], T]) -> T:
     return found
 
 
-def _help(question: _Question[Any], process: int, outlet: Any, other_end: Any) -> None:
+def _help(question: _Question[Any], process: int, outlet: Any, inlet: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops the work
-    other_end.close()  # so that sending fails, and does not wait, if the parent is gone
+    inlet.close()  # so that sending fails, and does not wait, if the parent is gone
     gc.freeze()
     gc.set_threshold(100_000)
+    desk = question.desk
     with suppress(Exception):  # the parent will meet the same fault, and report it
-        desk = Desk(Workspace(question.path), question.trial)
         with desk.workspace.reading():
             is_same_state = desk.workspace.revision() == question.revision
             cases = question.taken_by(process, desk.case(question.day)) if is_same_state else ()
@@ -79,18 +75,18 @@ def _help(question: _Question[Any], process: int, outlet: Any, other_end: Any) -
         outlet.send(found)
 
 
-def _context() -> Any:
-    """A fork has the libraries loaded already. It is safe only on Linux, and only with no other thread."""
-    return multiprocessing.get_context("fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn")
+def _can_fork() -> bool:
+    """A fork begins with all that is loaded already. It is safe only on Linux, and only with no other thread."""
+    return sys.platform == "linux" and threading.active_count() == 1
 
 
 @contextmanager
-def _helper(question: _Question[Any], process: int) -> Iterator[Any]:
+def _helper(context: Any, question: _Question[Any], process: int) -> Iterator[Any]:
     """Gives the pipe on which its answers will come."""
-    inlet, outlet = _context().Pipe(duplex=False)
+    inlet, outlet = context.Pipe(duplex=False)
     with inlet:
         with outlet:
-            helper = _context().Process(target=_help, args=(question, process, outlet, inlet), daemon=True)
+            helper = context.Process(target=_help, args=(question, process, outlet, inlet), daemon=True)
             helper.start()
         try:
             yield inlet
@@ -99,16 +95,21 @@ def _helper(question: _Question[Any], process: int) -> Iterator[Any]:
             helper.join()
 
 
-def _shared(desk: Desk, market: Case, question: _Question[T], progress: Progress) -> dict[str, T]:
+def _shared(context: Any, market: Case, question: _Question[T], progress: Progress) -> dict[str, T]:
     found: dict[str, T] = {}
+    workspace, mine = question.desk.workspace, question.taken_by(_THIS_PROCESS, market)
+    if context.get_start_method() == "fork":
+        first = next(mine)  # it loads what all parties share, and the helpers inherit that
+        with workspace.reading():
+            found[first.party] = _answered(first, question.answer)
     with ExitStack() as reading, ExitStack() as helpers:  # this process leaves the workspace last, and tidies its log
         inlets = {}
         with suppress(OSError):  # a computer that will start no more processes
             for process in range(_THIS_PROCESS + 1, question.processes + 1):
-                inlets[process] = helpers.enter_context(_helper(question, process))
-        reading.enter_context(desk.workspace.reading())  # only now, since a connection must not cross a fork
-        for case in question.taken_by(_THIS_PROCESS, market):
-            taken = sum(taker != _NOBODY for taker in question.takers)
+                inlets[process] = helpers.enter_context(_helper(context, question, process))
+        reading.enter_context(workspace.reading())  # only now, since a connection must not cross a fork
+        for case in mine:
+            taken = len(question.takers) - question.takers[:].count(_NOBODY)
             progress(taken - 1, len(question.takers), f"Working out {case.party}")
             found[case.party] = _answered(case, question.answer)
         for process, inlet in inlets.items():
@@ -138,9 +139,9 @@ def each_answer(
     found: dict[str, T] = {}
     if processes > 1 and not party:
         with suppress(OSError):  # a computer that shares no memory between processes
-            takers = _context().RawArray(ctypes.c_byte, len(parties))
-            question = _Question(desk.workspace.path, desk.trial, day, answer, revision, takers, processes)
-            found = _shared(desk, market, question, progress)
+            context = multiprocessing.get_context("fork" if _can_fork() else "spawn")
+            takers = context.RawArray(ctypes.c_byte, len(parties))
+            found = _shared(context, market, _Question(desk, day, answer, revision, takers, processes), progress)
     with desk.workspace.reading():
         for name in (name for name in parties if name not in found):
             progress(len(found), len(parties), f"Working out {name}")

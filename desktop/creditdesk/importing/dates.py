@@ -8,6 +8,8 @@ from datetime import date, datetime, time, timedelta
 from ..market.hours import CENTRAL, FIRST_YEAR, LAST_YEAR
 from .report import Doubt, Remedy
 
+DATE_ORDER = ("reading", "dates")
+"""The setting that is `dmy` where the day comes first."""
 _MONTH_NAMES = "january february march april may june july august september october november december"
 MONTHS = {name[:size]: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for size in (3, 9)} | {"sept": 9}
 _FLAGS = re.ASCII | re.IGNORECASE

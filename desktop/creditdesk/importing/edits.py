@@ -19,9 +19,7 @@ from ..store.undoing import ENTERED
 from ..store.workspace import Workspace
 from .dates import typed_order
 from .numbers import read_typed_money
-from .report import Options, Report
-from .staging import Staging
-from .storing import Storing, Vetting
+from .report import Options, Problem, Report, Vetting
 from .values import Conventions, read_cell, tidy
 
 
@@ -104,7 +102,15 @@ def _with_provenance(edit: Edit) -> Record | None:
     return replace(after, paid_at_desk=after.paid is not None)
 
 
+def _cause(problem: Problem) -> str:
+    cell = f"{_caption(problem.column)} {problem.value}" if problem.value else _caption(problem.column)
+    return f"{cell}: {problem.cause}."
+
+
 def enter(workspace: Workspace, edits: Sequence[Edit], action: str, vetting: Vetting) -> None:
+    from .staging import Staging  # these need pandas, which is slow to load
+    from .storing import Storing
+
     report, staging, lines = Report(), Staging(), []
     staging.files.append((ENTERED, {}))
     with workspace.writing(action) as change:
@@ -128,10 +134,6 @@ def enter(workspace: Workspace, edits: Sequence[Edit], action: str, vetting: Vet
         if storing.respelled:
             raise Stale("That id is already there in another letter case. Nothing was saved.")
         if report.problems:
-            causes = (
-                f"{_caption(each.column)}{f' {each.value}' * bool(each.value)}: {each.cause}."
-                for each in report.problems
-            )
-            raise FieldRefused(report.problems[0].column, "\n".join(causes))
+            raise FieldRefused(report.problems[0].column, "\n".join(map(_cause, report.problems)))
         merging.end_import(change.db, storing.number, change.touched, name_some(lines, 2))
         change.details += lines

@@ -4,7 +4,8 @@ import re
 
 import numpy as np
 
-from ..market.rows import Array, first_of_groups, group_numbers
+from ..market.grouping import first_of_groups, group_numbers
+from ..market.rows import Array
 from .cells import Texts
 from .recognising import UNUSED, headings
 from .report import Foreign, Options, Remedy, Unreadable

@@ -10,14 +10,13 @@ from ..market.errors import Progress, no_progress
 from ..store import merging, previews, settings
 from ..store.workspace import Change, Workspace
 from . import labels, sources
+from .dates import DATE_ORDER
 from .labels import Labels
 from .reading import Reading
-from .report import MOST_DIFFERENCES, ImportRefused, Options, Problem, Report
-from .storing import Storing, Vetting
+from .report import MOST_DIFFERENCES, ImportRefused, Options, Problem, Report, Vetting
+from .storing import Storing
 
 MAPPINGS = "mappings"
-DATE_ORDER = ("reading", "dates")
-"""The setting that is `dmy` where the day comes first."""
 
 
 def _read_all(paths: Sequence[Path], options: Options, pointed: Sequence[Labels], progress: Progress) -> Reading:

@@ -1,15 +1,18 @@
 """What an import is asked to do, and what it has to say."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import Enum
+from typing import Any
 
 from ..market.calendars import name_some
 from ..market.errors import Refused
 from ..store.merging import Counts
 from ..store.previews import Difference
 
+Vetting = Mapping[str, Callable[[Mapping[str, Any]], tuple[str, str] | None]]
+"""By table, a further check of a stored row, which gives the column and the cause of a fault."""
 MOST_PROBLEMS = 20_000
 """That are kept. It limits only what is shown: every row is checked, and the rest are counted."""
 MOST_ALIKE = 10

@@ -11,26 +11,25 @@ import pandas as pd
 from sqlite_utils import Database
 
 from ..market.calendars import name_some
+from ..market.grouping import first_of_groups, group_numbers, look_up, sum_groups
 from ..market.kinds import KINDS, Cell, Kind
 from ..market.prices import MARKET_NAMES
 from ..market.ratings import notches_below_aaa
 from ..market.records import EXCLUDABLE
-from ..market.rows import first_of_groups, group_numbers, look_up, origin, sum_groups
+from ..market.rows import origin
 from ..store import archives, consistency, lookups, merging, prices, submissions
 from ..store.cells import to_stored
 from ..store.checks import CHECKS, take_failing
 from ..store.merging import Counts
 from .blaming import Blame
 from .completing import Completing
-from .report import MOST_PROBLEMS, Options, Problem, Remedy, Report
+from .report import MOST_PROBLEMS, Options, Problem, Remedy, Report, Vetting
 from .staging import Staging
 from .submissions import whole_sets
 
 NODAL_START = date(2010, 12, 1)
 """The start date of a Counter-Party made for an unknown account: long enough ago that no IEL applies."""
 
-Vetting = Mapping[str, Callable[[Mapping[str, Any]], tuple[str, str] | None]]
-"""By table, a further check of a stored row, which gives the column and the cause of a fault."""
 _VETTING: Vetting = {
     "issuers": lambda row: (
         None if notches_below_aaa(row["rating"]) is not None else ("rating", "not a rating such as AA- or A3")

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from ..market.rows import Array, Rows, first_of_groups, group_numbers
+from ..market.grouping import first_of_groups, group_numbers
+from ..market.rows import Array, Rows
 from ..store.packing import Columns, taken
 from ..store.submissions import KIND, as_columns
 

@@ -12,11 +12,16 @@ CENT = Decimal("0.01")
 def to_cent(value: Decimal | Fraction | float) -> Decimal:
     """Round half away from zero."""
     if type(value) is Fraction:
-        whole = (abs(value.numerator) * 200 + value.denominator) // (2 * value.denominator)
-        return from_cents(-whole if value.numerator < 0 else whole)
+        return ratio_to_cent(value.numerator, value.denominator)
     # Six places drop binary noise, so that 1.005 is seen as the tie it is.
     exact = value if isinstance(value, Decimal) else Decimal(f"{value:.6f}")
     return exact.quantize(CENT, ROUND_HALF_UP) + 0  # adding 0 turns -0.00 into 0.00
+
+
+def ratio_to_cent(numerator: int, denominator: int) -> Decimal:
+    """The denominator is positive."""
+    whole = (abs(numerator) * 200 + denominator) // (2 * denominator)
+    return from_cents(-whole if numerator < 0 else whole)
 
 
 def up_to_cent(value: Fraction) -> Decimal:

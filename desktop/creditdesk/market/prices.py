@@ -2,19 +2,22 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from datetime import date
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
 from .calendars import month_end, month_of, month_start, name_some
+from .daily_sums import MISSING as MISSING
+from .daily_sums import PARTS, DailySums, summed
+from .grouping import look_up
 from .hours import day_of_hour, day_start, hour_grid, month_hours, months_of
-from .rows import Array, Numbering, look_up
+from .rows import Array, Numbering
 
 MARKETS = {"dam": 1, "rtm": 4, "mcpc": 1, "rt_mcpc": 4}
 """Prices an hour in each market."""
 MARKET_NAMES = {"dam": "DAM", "rtm": "real-time", "mcpc": "MCPC", "rt_mcpc": "real-time MCPC"}
 UNITS = 10_000  # to the dollar; an int32 then reaches $214,748
-MISSING = np.iinfo(np.int32).min
 
 MonthReader = Callable[[str, int], Mapping[str, Array]]
 Shock = Callable[[str, int, Array], Array]
@@ -32,6 +35,7 @@ class Prices:
         proxies: Mapping[str, str] | None = None,
         files: Callable[[str, int, int], list[str]] = lambda market, first, last: [],
         sources: Callable[[str, int, list[str]], Mapping[str, Array]] = lambda market, month, points: {},
+        kept_sums: Callable[[int], DailySums | None] = lambda month: None,
     ):
         self._proxies = dict(proxies or {})
         self.points = tuple(sorted({*points, *self._proxies}))
@@ -41,7 +45,7 @@ class Prices:
         self._read = read
         self.files = files
         """The files that a market's prices came from, between two months."""
-        self._sources = sources
+        self._sources, self._kept_sums = sources, kept_sums
         self._months: dict[tuple[str, int], Array] = {}
         self._derived: dict[Hashable, Any] = {}
 
@@ -90,22 +94,19 @@ class Prices:
         by_interval = (slots[:, interval :: MARKETS[market]] for interval in range(MARKETS[market]))
         return np.asarray(np.round(sum(by_interval) / MARKETS[market], 6))
 
-    def sums(self, market: str, month: int, cells: Array, count: int) -> tuple[Array, Array]:
-        """By point and cell: the dollars, and the intervals priced. `cells` has one for each interval, or -1 for none.
-
-        A month that is read for this alone is not kept, since a look-back has years of them.
-        """
-        stored = self._months.get((market, month))
-        stored = self._as_stored(market, month) if stored is None else stored
-        starts = np.flatnonzero(np.diff(cells, prepend=-2))  # of each run of intervals in one cell
-        member = (cells[starts, None] == np.arange(count)).astype(float)
-        units = np.add.reduceat(stored, starts, axis=1, dtype=np.int64)
-        counts = np.tile(np.diff(starts, append=len(cells)) @ member, (len(stored), 1))
-        gappy = np.flatnonzero(stored.min(axis=1) == MISSING)
-        absent = np.add.reduceat(stored[gappy] == MISSING, starts, axis=1, dtype=np.int64)
-        units[gappy] -= absent * MISSING
-        counts[gappy] -= absent @ member
-        return units.astype(float) @ member / UNITS, counts
+    def daily_sums(self, month: int) -> tuple[Array, Array]:
+        """Of the DAM, by point number, day and part of the day: the dollars, and the hours that have a price."""
+        sums = self._kept_sums(month) or summed(month, self._read("dam", month))
+        numbers = np.array([self.number(point) for point in sums.points], int)
+        shape = self.unknown + 1, month_end(month).day, len(PARTS)
+        dollars, counts = np.zeros(shape), np.zeros(shape, np.int8)
+        dollars[numbers], counts[numbers] = sums.units / UNITS, sums.counts
+        dollars[self.unknown], counts[self.unknown] = 0, 0
+        own = {lender: (dollars[lender].copy(), counts[lender].copy()) for _, lender in self._loans}
+        for borrower, lender in self._loans:
+            bare = ~counts[borrower].any(axis=1)
+            dollars[borrower, bare], counts[borrower, bare] = (each[bare] for each in own[lender])
+        return dollars, counts
 
     def at(self, market: str, points: Array, hours: Array, intervals: Array | None = None) -> Array:
         """The price by point number and UTC hour: of the interval from 1, or of the whole hour where that is 0."""
@@ -143,30 +144,35 @@ class Prices:
 
     def _month(self, market: str, month: int) -> Array:
         if (market, month) not in self._months:
-            self._months[market, month] = self._as_stored(market, month)
+            stored = np.full((self.unknown + 1, len(month_hours(month)) * MARKETS[market]), MISSING, np.int32)
+            for point, values in self._read(market, month).items():
+                if point in self._numbers:
+                    stored[self._numbers[point]] = values
+            self._borrow(stored, month, MARKETS[market])
+            self._months[market, month] = stored
         return self._months[market, month]
 
-    def _as_stored(self, market: str, month: int) -> Array:
-        stored = np.full((self.unknown + 1, len(month_hours(month)) * MARKETS[market]), MISSING, np.int32)
-        for point, values in self._read(market, month).items():
-            if point in self._numbers:
-                stored[self._numbers[point]] = values
-        self._borrow(stored, month, MARKETS[market])
-        return stored
+    @cached_property
+    def _loans(self) -> list[tuple[int, int]]:
+        """By number, each point that has a proxy with its proxy, then with the proxy's proxy, and so on."""
+        loans = []
+        for point in self._proxies:
+            lender, asked = point, {point}
+            while (lender := self._proxies.get(lender, point)) not in asked:
+                asked.add(lender)
+                loans.append((self._numbers[point], self.number(lender)))
+        return loans
 
     def _borrow(self, stored: Array, month: int, per_hour: int) -> None:
-        """Give each point its proxy's prices, or the proxy's proxy's, on the days for which it has none."""
-        if not self._proxies:
+        """Give each point its lenders' prices on the days for which it has none."""
+        if not self._loans:
             return
         days = np.repeat(hour_grid(month_start(month), month_end(month))[0], per_hour)
         days -= days[0]
-        own = {lender: stored[self.number(lender)].copy() for lender in self._proxies.values()}
-        for point in self._proxies:
-            row, lender, asked = stored[self._numbers[point]], point, {point}
-            while (lender := self._proxies.get(lender, point)) not in asked:
-                asked.add(lender)
-                bare = (np.bincount(days, row != MISSING) == 0)[days]
-                row[bare] = own[lender][bare]
+        own = {lender: stored[lender].copy() for _, lender in self._loans}
+        for borrower, lender in self._loans:
+            bare = (np.bincount(days, stored[borrower] != MISSING) == 0)[days]
+            stored[borrower, bare] = own[lender][bare]
 
 
 def _dollars(stored: Array) -> Array:

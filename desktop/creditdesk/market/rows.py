@@ -3,14 +3,25 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from .grouping import (
+    Array,
+    each_looked_up,
+    first_of_groups,
+    group_numbers,
+    is_among,
+    look_up,
+    members_of_groups,
+    split_groups,
+    spread,
+    sum_groups,
+)
+
+# Release 1.0 had the functions of `grouping` here.
+__all__ = ["Array", "first_of_groups", "group_numbers", "is_among", "look_up", "split_groups", "spread", "sum_groups"]
 
 NEVER = 9_999_999
 """A blank date. It is later than any ordinal, so `paid <= day` is false of an unpaid invoice."""
@@ -92,9 +103,9 @@ class Rows:
         if not isinstance(column, Coded):
             return look_up(column, table, default)
         if len(column.labels) <= max(len(column), _FEW):
-            return _each_looked_up(column.labels, table, default).take(column.codes)
+            return each_looked_up(column.labels, table, default).take(column.codes)
         used, places = np.unique(column.codes, return_inverse=True)
-        return np.asarray(_each_looked_up(column.labels[used], table, default)[places])
+        return np.asarray(each_looked_up(column.labels[used], table, default)[places])
 
     @property
     def positions(self) -> Array:
@@ -144,7 +155,7 @@ class Rows:
     def groups(self, *names: str) -> dict[Any, "Rows"]:
         """Rows by the value of one column, or by a tuple of several. Worked out once."""
         if names not in self._groups:
-            members = _members_of_groups(*map(self.codes, names))
+            members = members_of_groups(*map(self.codes, names))
             firsts = self.take(np.array([each[0] for each in members], int))
             keys = zip(*(firsts[name].tolist() for name in names), strict=True)
             pairs = zip(keys, members, strict=True)
@@ -205,85 +216,3 @@ class Numbering:
 
 def origin(file: str, row: int) -> str:
     return f"{file} row {row}" if row else file
-
-
-def _keys(*columns: Array) -> tuple[Array, int]:
-    """A number for each row that is equal where all the columns are, and a bound above every such number."""
-    keys, size = np.zeros(len(columns[0]), np.int64), 1
-    for column in columns if len(keys) else ():
-        codes = column if column.dtype.kind in "biu" else pd.factorize(column, use_na_sentinel=False)[0]
-        low = int(codes.min())
-        span = int(codes.max()) - low + 1
-        if size * span >= 2**62:
-            keys, codes, low, size, span = pd.factorize(keys)[0], pd.factorize(codes)[0], 0, len(keys), len(keys)
-        if span > 1:
-            keys *= span
-            keys += codes
-            keys -= low
-            size *= span
-    return keys, size
-
-
-def group_numbers(*columns: Array) -> Array:
-    """A number from 0 for each distinct combination, in order of first appearance."""
-    keys, size = _keys(*columns)
-    if size == 1:
-        return keys
-    return np.asarray(pd.factorize(keys)[0]) if size > 4 * len(keys) else _numbered_in_order(keys, size)
-
-
-def _members_of_groups(*columns: Array) -> list[Array]:
-    """The positions of each distinct combination, in order of first appearance."""
-    keys, size = _keys(*columns)
-    return sorted(split_groups(keys if size <= 2**16 else pd.factorize(keys)[0]), key=lambda members: members[0])
-
-
-def _numbered_in_order(keys: Array, size: int) -> Array:
-    """`pandas.factorize` for keys below `size`, without hashing."""
-    first = np.full(size, len(keys))
-    first[keys[::-1]] = np.arange(len(keys) - 1, -1, -1)
-    used = np.flatnonzero(first < len(keys))
-    first[used[first[used].argsort()]] = np.arange(len(used))
-    return np.asarray(first[keys])
-
-
-def first_of_groups(numbers: Array) -> Array:
-    """The position of each group's first member."""
-    first = np.zeros(int(numbers.max(initial=-1)) + 1, np.int64)
-    first[numbers[::-1]] = np.arange(len(numbers))[::-1]
-    return first
-
-
-def split_groups(numbers: Array) -> list[Array]:
-    small = numbers.max(initial=0) < 2**16  # NumPy sorts 16-bit numbers by radix, which is several times faster
-    order = np.argsort(numbers.astype(np.uint16) if small else numbers, kind="stable")
-    sizes = np.bincount(numbers) if small else np.unique(numbers, return_counts=True)[1]
-    return [order[start:end] for start, end in pairwise([0, *sizes[sizes > 0].cumsum().tolist()])]
-
-
-def sum_groups(numbers: Array, values: Array, count: int = 0) -> Array:
-    return np.bincount(numbers, values, count).astype(float, copy=False)
-
-
-def look_up(values: Array, table: Mapping[Any, Any], default: Any) -> Array:
-    """`table.get` over an array, asked once for each distinct value."""
-    codes, distinct = pd.factorize(values)
-    return np.asarray(_each_looked_up(distinct, table, default)[codes])
-
-
-def _each_looked_up(values: Array, table: Mapping[Any, Any], default: Any) -> Array:
-    kind = object if isinstance(default, str) else type(default)
-    return np.array([table.get(value, default) for value in values.tolist()], dtype=kind)
-
-
-def is_among(values: Array, ordered: Array) -> Array:
-    """`numpy.isin` against values that are in order, which is much quicker on short arrays."""
-    return np.asarray(ordered.searchsorted(values) != ordered.searchsorted(values, "right"))
-
-
-def spread(counts: Array) -> tuple[Array, Array]:
-    """For rows that each become `count` rows: the parent of each new row, and its place among its siblings."""
-    parents = np.repeat(np.arange(len(counts)), counts)
-    places = np.arange(len(parents))
-    places -= (counts.cumsum() - counts).take(parents)
-    return parents, places

@@ -10,12 +10,12 @@ from datetime import date
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from sqlite_utils import Database
 
 from ..market.book import array_types
+from ..market.grouping import factorized, first_of_groups
 from ..market.kinds import KINDS, TEXTUAL, Cell, Field, Kind
-from ..market.rows import NEVER, SECONDS, Array, Coded, Rows, first_of_groups
+from ..market.rows import NEVER, SECONDS, Array, Coded, Rows
 from .packing import Columns, Joined, Pack, pack, taken
 
 COPIED_FROM = 20_000  # rows
@@ -65,7 +65,7 @@ def selected(db: Database, kind: Kind, source: str, values: Sequence[Any] = (), 
             if (known := seen.get(name)) is None:
                 columns.append(block[name].copy())
             else:
-                codes, distinct = pd.factorize(block[name])
+                codes, distinct = factorized(block[name])
                 columns.append(np.array([known.setdefault(text, len(known)) for text in distinct])[codes])
     whole = {name: np.concatenate(columns) for name, columns in pieces.items()}
     return {

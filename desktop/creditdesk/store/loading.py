@@ -1,6 +1,7 @@
 """Reading a workspace into a Book. What has not changed since the last Book is shared with it."""
 
 import threading
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -28,9 +29,13 @@ def records(db: Database, kind: Kind, files: dict[int, str], **where: Any) -> tu
             to_record(kind, [row[name] for name in record_columns(kind)], files)
             for row in submissions.with_key(db, **where)
         )
+    return to_records(kind, _stored_rows(db, kind, **where), files)
+
+
+def _stored_rows(db: Database, kind: Kind, **where: Any) -> list[Sequence[Any]]:
     condition = " AND ".join(f'"{name}" = ?' for name in where) or "1"
     sql = f"SELECT {quoted(record_columns(kind))} FROM {kind.table} WHERE {condition} ORDER BY {quoted(kind.key)}"
-    return to_records(kind, db.execute(sql, list(where.values())), files)
+    return list(db.execute(sql, list(where.values())))
 
 
 def _shelf(snapshot: Snapshot, kind: Kind) -> Shelf:
@@ -71,7 +76,10 @@ class Librarian:
         snapshot = Snapshot.take(self._workspace)
         for table in changed - {"prices"}:
             kind = KINDS[table]
-            shelves[table] = _shelf(snapshot, kind) if kind.bulk else Shelf.holding(records(db, kind, files))
+            if kind.bulk:
+                shelves[table] = _shelf(snapshot, kind)
+            else:
+                shelves[table] = Shelf(partial(to_records, kind, _stored_rows(db, kind), files))
         if changed & _PRICE_TABLES:
             shelves["prices"] = Shelf(partial(prices.load, self._workspace, snapshot))
         return replace(

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
+from ..market.grouping import factorized
 from ..market.rows import Array, Coded, LazyColumns
 
 Columns = Mapping[str, Array | Coded]
@@ -19,7 +19,7 @@ _HEADER = 4  # bytes that give the header's length
 
 
 def coded(texts: Array) -> Coded:
-    codes, labels = pd.factorize(texts)
+    codes, labels = factorized(texts)
     return Coded(codes, np.asarray(labels, object))
 
 
@@ -37,7 +37,7 @@ def pack(columns: Columns, compress: bool = False) -> bytes:
     header, body = {}, []
     for name, column in columns.items():
         if isinstance(column, Coded):
-            codes, used = pd.factorize(column.codes)
+            codes, used = factorized(column.codes)
             labels = zlib.compress(json.dumps(column.labels[used].tolist()).encode(), 1)
         else:
             codes, labels = column, b""

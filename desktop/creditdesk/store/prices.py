@@ -8,9 +8,11 @@ import numpy as np
 from sqlite_utils import Database
 
 from ..market.calendars import name_some
+from ..market.daily_sums import DailySums
 from ..market.hours import month_hours
 from ..market.prices import MARKETS, MISSING, UNITS, Prices
 from ..market.rows import Array, origin
+from . import price_sums
 from .merging import Counts
 from .price_history import STORED, listed_after, note_listed
 from .snapshots import Snapshot
@@ -25,9 +27,13 @@ def load(workspace: Workspace, snapshot: Snapshot | None = None) -> Prices:
         sql = "SELECT DISTINCT point FROM prices UNION SELECT settlement_point FROM price_corrections"
         points = [point for (point,) in db.execute(sql)]
         proxies = dict(db.execute("SELECT settlement_point, proxy FROM proxies"))
-    return Prices(
-        points, partial(_month_then, snapshot), proxies, partial(_files, snapshot), partial(_sources, snapshot)
-    )
+    read, kept_sums = partial(_month_then, snapshot), partial(_sums_then, snapshot)
+    return Prices(points, read, proxies, partial(_files, snapshot), partial(_sources, snapshot), kept_sums)
+
+
+def _sums_then(snapshot: Snapshot, month: int) -> DailySums | None:
+    with snapshot.reading(*_TABLES) as (db, has_changed):
+        return None if has_changed else price_sums.kept(db, month)
 
 
 def _month_then(snapshot: Snapshot, market: str, month: int) -> dict[str, Array]:

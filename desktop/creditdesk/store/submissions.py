@@ -14,8 +14,9 @@ import numpy as np
 from sqlite_utils import Database
 
 from ..market.book import array_types
+from ..market.grouping import group_numbers, look_up
 from ..market.kinds import KINDS, Cell
-from ..market.rows import SECONDS, Array, Coded, Rows, group_numbers, look_up
+from ..market.rows import SECONDS, Array, Coded, Rows
 from .counts import Counts
 from .packing import Columns, Joined, Pack, coded, pack, taken
 

@@ -14,7 +14,7 @@ from sqlite_utils import Database
 from ..market.errors import Refused
 from ..market.files import replacing
 from ..market.hours import central_now
-from . import audit, columns, connecting, schema
+from . import audit, columns, connecting, price_sums, schema
 from .connecting import WAIT, connected
 
 SUFFIX = ".creditdesk"
@@ -147,6 +147,7 @@ class Workspace:
                 if change.keep and change.details:
                     if action in _COPYING:
                         columns.refresh_copies(db)
+                        price_sums.refresh(db)
                     tokens = [(table, uuid.uuid4().hex) for table in change.touched]
                     db.conn.executemany("INSERT OR REPLACE INTO versions VALUES (?, ?)", tokens)
                     audit.append(db, action, "\n".join(change.details), change.touched, before)

@@ -1,19 +1,20 @@
 """The path-specific adder: the low tail of a path's rolling DAM value."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from dateutil.relativedelta import relativedelta
 
 from ...market.calendars import DAY, month_end, month_of, month_start, name_some
+from ...market.daily_sums import OFF_PEAK, PEAK, hours_by_part
 from ...market.figure import Parameter
-from ...market.hours import BLOCKS, block_hours, block_of, day_length, hour_grid, months_of
+from ...market.grouping import first_of_groups, group_numbers, sum_groups
+from ...market.hours import BLOCKS, block_hours, months_of
 from ...market.prices import Prices
-from ...market.rows import Array, Rows, first_of_groups, group_numbers, sum_groups
+from ...market.rows import Array, Rows
 from ...market.statistics import lowest_needed, percentile
 from ..case import Case
 from ..gaps import missing_prices
@@ -22,6 +23,7 @@ from .published import published_adders
 
 WINDOWS = ("window_peak_weekday", "window_peak_weekend", "window_off_peak")
 ALL_YEAR = -1
+_PART_OF_BLOCK = (PEAK, PEAK, OFF_PEAK)
 _SAMPLED_EVERY = 6  # days
 _BATCH = 64  # paths at a time, so that their series stay in the processor's cache
 
@@ -31,35 +33,26 @@ def season_of(months: Array) -> Array:
     return np.asarray((months + 1) % 12 // 3)
 
 
-def _blocks_by_position(days: Array, position: Array) -> tuple[Array, Array]:
-    """Each hour's block, and whether it counts at all.
-
-    ERCOT's adders go by an hour's position in the day. In spring the 7th to the 22nd hours are peak. In the fall the
-    6th to the 21st are, and the 25th is left out.
-    """
-    is_fall = day_length(days) == 25
-    return block_of(days, position + 1 + is_fall), position < 24
-
-
 def daily_means(prices: Prices, month: int) -> tuple[Array, Array, Array]:
     """The mean price by block, point and day; which days have each block; which days a point has in full."""
-
-    def work() -> tuple[Array, Array, Array]:
-        days, position, _ = hour_grid(month_start(month), month_end(month))
-        blocks, counts_at_all = _blocks_by_position(days, position)
-        shape = len(BLOCKS), month_end(month).day
-        cells = np.where(counts_at_all, blocks * shape[1] + days - days[0], -1)
-        hours = np.bincount(cells[counts_at_all], minlength=math.prod(shape)).reshape(shape)
-        by_cell = prices.sums("dam", month, cells, math.prod(shape))
-        sums, counts = (each.reshape(-1, *shape).swapaxes(0, 1) for each in by_cell)
-        return sums / np.where(counts, counts, np.nan), hours > 0, counts.sum(axis=0) == hours.sum(axis=0)
-
-    return prices.derived(("daily means", month), work)
+    dollars, counts = prices.daily_sums(month)
+    days = np.arange(month_start(month).toordinal(), month_end(month).toordinal() + 1)
+    has_block = np.stack([block_hours(block, days, days) > 0 for block in range(len(BLOCKS))])
+    means = np.full((len(BLOCKS), *dollars.shape[:2]), np.nan)
+    for block, part in enumerate(_PART_OF_BLOCK):
+        is_known = has_block[block] & (counts[..., part] > 0)
+        np.divide(dollars[..., part], counts[..., part], out=means[block], where=is_known)
+    hours = hours_by_part(month)
+    is_complete = (counts[..., PEAK] == hours[:, PEAK]) & (counts[..., OFF_PEAK] == hours[:, OFF_PEAK])
+    return means, has_block, is_complete
 
 
 def _rolled(prices: Prices, windows: tuple[int, ...], first_month: int, last_month: int) -> tuple[Array, Array]:
     """By block, point and calendar day: the mean of the latest daily means, or NaN if one of them is missing."""
-    months = [daily_means(prices, month) for month in range(first_month, last_month + 1)]
+    months = [
+        prices.derived(("daily means", month), partial(daily_means, prices, month))
+        for month in range(first_month, last_month + 1)
+    ]
     means, has_block, complete = (np.concatenate(part, axis=-1) for part in zip(*months, strict=True))
     rolled = np.empty(means.shape)
     for block, size in enumerate(windows):
@@ -103,7 +96,7 @@ class _Span:
 
     @cached_property
     def sample(self) -> Array:
-        """`rolled` on some of the days, with a row for each block and point. Fewer digits can make a tie, not a loss."""
+        """`rolled` on some of the days, with a row for each block and point. Fewer digits never make a loss."""
         return self.rolled[..., ::_SAMPLED_EVERY].astype(np.float32).reshape(len(BLOCKS) * self.rolled.shape[1], -1)
 
     @cached_property

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from ...market.calendars import month_of
+from ...market.grouping import first_of_groups, group_numbers, split_groups
 from ...market.records import Auction, CrrListing
-from ...market.rows import NEVER, Array, Rows, first_of_groups, group_numbers, split_groups
+from ...market.rows import NEVER, Array, Rows
 from .months import MONTHS, by_month
 from .timeline import FROM_THE_START, CrrReport, Timeline, timeline
 
@@ -31,6 +32,10 @@ class Entries:
     period: Array
     since: Array
     until: Array
+
+    @cached_property
+    def key_number(self) -> Array:
+        return group_numbers(self.key)
 
     def of(self, *listings: CrrListing) -> Array:
         return np.asarray(self.crrs.among_texts("listing", *listings)[self.parent])

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ...market.calendars import month_name, month_of, name_some
-from ...market.rows import Array, Rows, first_of_groups, is_among, sum_groups
+from ...market.grouping import first_of_groups, is_among, sum_groups
+from ...market.rows import Array, Rows
 from ...market.words import counted
 from ..case import Case
 from .months import MONTHS, by_month, monthly, numbered

@@ -1,16 +1,16 @@
 """Today's FCE: a party's obligations pooled month by month, less the value of its near options. Protocol 16.11.4.5."""
 
 from dataclasses import dataclass
-from datetime import date
 from functools import cached_property
 
 import numpy as np
 
-from ...market.calendars import month_name, month_of
+from ...market.calendars import DAY, month_name, month_of
 from ...market.figure import Figure, Listing, number, summed
+from ...market.grouping import first_of_groups, sum_groups
 from ...market.hours import block_hours
 from ...market.keys import Key
-from ...market.rows import Array, Rows, first_of_groups, sum_groups
+from ...market.rows import Array, Rows
 from ...market.sheet import Column, Sheet, Style
 from ..case import Case
 from .adders import History
@@ -42,6 +42,26 @@ class PooledObligations:
     def borrows(self) -> Array:
         return np.asarray(~self.has_prices & ~np.isnan(self.published))
 
+    @cached_property
+    def valued_mwh(self) -> list[float]:
+        """By month: of the paths that have prices or a published adder."""
+        return list(self.mwh[:, self.has_prices | self.borrows].sum(axis=1).tolist())
+
+    @cached_property
+    def longest_history(self) -> list[int]:
+        """By month: the most days that any of its paths has."""
+        return list(np.where(self.mwh > 0, self.days_known, 0).max(axis=1).tolist())
+
+    @cached_property
+    def days_shared(self) -> list[int]:
+        """By month: the days that all its paths have."""
+        return list((~np.isnan(self.dollars)).sum(axis=1).tolist())
+
+    @cached_property
+    def worst_day(self) -> list[int]:
+        """By month: the place of the shared day with the fewest dollars."""
+        return list(np.where(np.isnan(self.dollars), np.inf, self.dollars).argmin(axis=1).tolist())
+
 
 def portfolio(history: History, paths: Rows, mwh: Array) -> PooledObligations:
     published = published_adders(history.case.book, paths)
@@ -51,44 +71,49 @@ def portfolio(history: History, paths: Rows, mwh: Array) -> PooledObligations:
     return PooledObligations(history, paths, mwh, days_known, published, dollars + borrowed[:, None])
 
 
-def _daily_values(history: History, means: Array, count: int) -> Listing:
-    def sheet() -> Sheet:
-        days, values = Column("Day", Style.DATE, history.days), Column("Weighted mean", Style.PRICE, means)
-        return Sheet("Rolling values of the portfolio", (days, values)).take(np.flatnonzero(~np.isnan(means)))
+def _daily_values(pooled: PooledObligations, month: int) -> Listing:
+    history, dollars, whole = pooled.history, pooled.dollars[month], pooled.valued_mwh[month]
 
-    return Listing(count, sheet)
+    def sheet() -> Sheet:
+        days, values = Column("Day", Style.DATE, history.days), Column("Weighted mean", Style.PRICE, dollars / whole)
+        return Sheet("Rolling values of the portfolio", (days, values)).take(np.flatnonzero(~np.isnan(dollars)))
+
+    return Listing(pooled.days_shared[month], sheet)
+
+
+def _each_at_its_lowest(pooled: PooledObligations, month: int) -> Figure:
+    history, mwh = pooled.history, pooled.mwh[month]
+    priced = pooled.has_prices & (mwh > 0)
+    lowest = mwh[priced] @ np.nanmin(history.series(pooled.paths.take(priced)), axis=1)
+    borrowed = mwh[pooled.borrows] @ pooled.published[pooled.borrows]
+    words = "the paths share no day of history, so each is taken at its own lowest"
+    pwa = (lowest + borrowed) / pooled.valued_mwh[month]
+    return number(Key.PWA, pwa, words, origin=history.origin, paragraph=_OBLIGATIONS)
 
 
 def portfolio_weighted_adder(pooled: PooledObligations, month: int) -> Figure | None:
     """PWA: the lowest MWh-weighted mean of the paths' rolling values. `month` is a row of the portfolio's MWh."""
-    history, mwh = pooled.history, pooled.mwh[month]
-    whole = mwh[pooled.has_prices | pooled.borrows].sum()
+    history, whole = pooled.history, pooled.valued_mwh[month]
+    days_shared, longest = pooled.days_shared[month], pooled.longest_history[month]
     if not whole:
         return None
-    priced = pooled.has_prices & (mwh > 0)
-    means = pooled.dollars[month] / whole
-    if not priced.any():
-        return number(Key.PWA, means[0], "the MWh-weighted mean of ERCOT's published adders", paragraph=_OBLIGATIONS)
-    is_shared = ~np.isnan(means)
-    days_shared = int(np.count_nonzero(is_shared))
+    if not longest:
+        words = "the MWh-weighted mean of ERCOT's published adders"
+        return number(Key.PWA, pooled.dollars[month, 0] / whole, words, paragraph=_OBLIGATIONS)
     if not days_shared:
-        lowest = mwh[priced] @ np.nanmin(history.series(pooled.paths.take(priced)), axis=1)
-        borrowed = mwh[pooled.borrows] @ pooled.published[pooled.borrows]
-        words = "the paths share no day of history, so each is taken at its own lowest"
-        return number(Key.PWA, (lowest + borrowed) / whole, words, origin=history.origin, paragraph=_OBLIGATIONS)
+        return _each_at_its_lowest(pooled, month)
 
-    worst = np.where(is_shared, means, np.inf).argmin()
-    high_risk_date = date.fromordinal(history.days[worst])
+    worst = pooled.worst_day[month]
+    high_risk_date = history.first + worst * DAY
     pwa = number(
         Key.PWA,
-        means[worst],
+        pooled.dollars.item(month, worst) / whole,
         f"the lowest MWh-weighted mean of the paths' rolling values; the high risk date is {high_risk_date}",
         parameters=history.parameters,
         origin=history.origin,
-        detail=_daily_values(history, means, days_shared),
+        detail=_daily_values(pooled, month),
         paragraph=_OBLIGATIONS,
     )
-    longest = pooled.days_known[priced].max()
     if days_shared < longest:
         return pwa.warned(
             f"PWA rests on only {days_shared} of the {longest} days that other paths have. Give new points a proxy."
@@ -99,8 +124,9 @@ def portfolio_weighted_adder(pooled: PooledObligations, month: int) -> Figure | 
 def _month(name: str, lines: Rows, pwa: Figure | None) -> tuple[Figure, Array]:
     """One month's FCEOBL, and each line's share of it."""
     mwh = lines["mwh"]
-    volume = number(Key.MWH, mwh.sum(), "MW x the block's hours", paragraph=_OBLIGATIONS)
-    pwacp = number(Key.PWACP, mwh @ lines["eacp"] / mwh.sum(), "the MWh-weighted mean EACP", paragraph=_OBLIGATIONS)
+    whole = float(mwh.sum())
+    volume = number(Key.MWH, whole, "MW x the block's hours", paragraph=_OBLIGATIONS)
+    pwacp = number(Key.PWACP, float(mwh @ lines["eacp"]) / whole, "the MWh-weighted mean EACP", paragraph=_OBLIGATIONS)
     rates = (pwa, pwacp) if pwa else (pwacp,)
     exposure = mwh * -min(0.0, *(float(each.amount) for each in rates))
     parts = tuple(each.variant(name) for each in (volume, *rates))
@@ -125,7 +151,7 @@ def _obligations(case: Case, history: History, held: Rows) -> tuple[Figure, Rows
 
     figures = []
     for row, month in enumerate(months.tolist()):
-        if pooled.mwh[row].any():
+        if pooled.valued_mwh[row] or pooled.mwh[row].any():
             lines = held.take(month_of_line == row)
             figure, exposure[lines.positions] = _month(month_name(month), lines, portfolio_weighted_adder(pooled, row))
             figures.append(figure)

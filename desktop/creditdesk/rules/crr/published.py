@@ -3,8 +3,9 @@
 import numpy as np
 
 from ...market.book import Book
+from ...market.grouping import first_of_groups
 from ...market.hours import BLOCKS, block_numbers, months_of
-from ...market.rows import Array, Numbering, Rows, first_of_groups
+from ...market.rows import Array, Numbering, Rows
 from .months import MONTHS
 from .register import awards_in_order, register
 
@@ -16,10 +17,12 @@ class _Latest:
         points = {name for end in ("source", "sink") for name in paths.take(first_of_groups(paths.numbers(end)))[end]}
         self._points, self._size = Numbering({name: n for n, name in enumerate(points, 1)}, 0), len(points) + 1
         keys = self._keys(paths)[parents] + months
-        known = ~np.isnan(values)
-        order = np.lexsort((-values[known], dates[known], keys[known]))
-        self._sorted = keys[known][order] * 2**20 + dates[known][order]
-        self._values = values[known][order]
+        known = np.flatnonzero(~np.isnan(values))
+        dated = (keys * 2**20 + dates)[known]
+        order = dated.argsort()
+        firsts = np.flatnonzero(np.diff(dated[order], prepend=-1))
+        self._sorted = dated[order[firsts]]
+        self._values = np.minimum.reduceat(values[known[order]], firsts)
 
     def _keys(self, paths: Rows) -> Array:
         source, sink = (self._points.of(paths, end) for end in ("source", "sink"))

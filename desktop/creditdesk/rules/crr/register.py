@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
 from ...market.book import Book
+from ...market.grouping import group_numbers
 from ...market.records import Auction, CrrListing
-from ...market.rows import NEVER, Array, Rows, group_numbers
+from ...market.rows import NEVER, Array, Rows
 from .entries import DESK, LISTS, Entries, placed
 from .months import numbered
 from .sales import Seller, Sold
@@ -62,8 +62,9 @@ def _with_award_dates(crrs: Rows, calendar: Mapping[str, Auction]) -> Rows:
 
 def _first_by_key(entries: Entries, givers: Array, values: Array, missing: float) -> Array:
     """For every entry, the value of the first giver that has its key."""
-    first = pd.Series(values[givers], entries.key[givers])
-    return np.asarray(first[~first.index.duplicated()].reindex(entries.key, fill_value=missing))
+    found = np.full(len(entries.key), missing, values.dtype)
+    found[entries.key_number[givers[::-1]]] = values[givers[::-1]]  # backwards, so that the first is written last
+    return np.asarray(found[entries.key_number])
 
 
 def _end_own_rows(entries: Entries) -> None:

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...market.calendars import month_of
-from ...market.rows import Array, Rows, sum_groups
+from ...market.grouping import sum_groups
+from ...market.rows import Array, Rows
 from ..case import Case
 from .months import MONTHS
 from .register import Register, register

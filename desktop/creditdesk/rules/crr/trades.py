@@ -8,8 +8,9 @@ import numpy as np
 from ...market.book import extended
 from ...market.calendars import month_of
 from ...market.errors import FieldRefused
+from ...market.grouping import sum_groups
 from ...market.records import Account, Crr, CrrListing
-from ...market.rows import Array, Rows, sum_groups
+from ...market.rows import Array, Rows
 from ..case import Case
 from ..position import Position, position
 from .entries import sale_of

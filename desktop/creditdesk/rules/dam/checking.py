@@ -10,10 +10,11 @@ import numpy as np
 
 from ...market.calendars import DAY, month_of, name_some
 from ...market.figure import Figure
+from ...market.grouping import first_of_groups, group_numbers, sum_groups
 from ...market.hours import block_of
 from ...market.money import dollars, from_cents
 from ...market.prices import MARKET_NAMES
-from ...market.rows import SECONDS, Array, Rows, first_of_groups, group_numbers, sum_groups
+from ...market.rows import SECONDS, Array, Rows
 from .. import methods
 from ..case import Case
 from ..crr.holdings import holdings

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...market.rows import Array, sum_groups
+from ...market.grouping import sum_groups
+from ...market.rows import Array
 from .contests import Contests, Side
 from .submissions import ANCILLARY, Submissions
 

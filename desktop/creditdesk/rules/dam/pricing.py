@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...market.figure import Figure, Parameter
-from ...market.rows import Array, Rows, first_of_groups, group_numbers, sum_groups
+from ...market.grouping import first_of_groups, group_numbers, sum_groups
+from ...market.rows import Array, Rows
 from ..case import Case
 from ..gaps import missing_prices
 from .window import MCPC, PriceWindow, Series

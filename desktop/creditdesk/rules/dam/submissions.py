@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...market.grouping import first_of_groups, group_numbers
 from ...market.records import SUBMISSION_TYPES
-from ...market.rows import Array, Coded, Rows, first_of_groups, group_numbers
+from ...market.rows import Array, Coded, Rows
 from ..case import Case
 from ..liability.legs import hours_of
 

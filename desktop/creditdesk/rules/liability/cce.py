@@ -5,10 +5,11 @@ from datetime import date
 import numpy as np
 
 from ...market.figure import Figure, largest, summed
+from ...market.grouping import is_among
 from ...market.keys import Key
 from ...market.money import ZERO
 from ...market.records import ACCOUNT_FIGURES, Account
-from ...market.rows import Rows, is_among
+from ...market.rows import Rows
 from ...market.words import counted
 from ..adjustments import adjusted, effect
 from ..case import Case
@@ -55,12 +56,12 @@ def adte(case: Case, account: str, issued: Rows, day: int, name: str = Key.CURRE
 
 
 def _mean_statement_by_day(issued: Rows, days: range, count: int) -> dict[int, float]:
-    """For each day on which a statement was known: the mean of the latest `count` that had been issued by it."""
+    """For each day on which a statement was known, latest first: the mean of the latest `count` issued by it."""
     # Newest Operating Day first, and nothing older than what the earliest day still uses.
     dates, amounts = issued["issued"][::-1], issued["amount"][::-1]
-    reach = np.searchsorted((dates <= min(days)).cumsum(), count) + 1
-    is_known = dates[:reach] <= np.array(days)[:, None]
-    is_used = is_known & (is_known.cumsum(axis=1) <= count)
+    reach = np.searchsorted((dates <= days[-1]).cumsum(), count) + 1
+    is_known = dates[:reach] <= np.arange(days.start, days.stop, days.step)[:, None]
+    is_used = is_known & (is_known.cumsum(axis=1, dtype=np.int32) <= count)
     sums, counts = (is_used @ amounts[:reach]).tolist(), is_used.sum(axis=1).tolist()
     return {day: whole / used for day, whole, used in zip(days, sums, counts, strict=True) if used}
 

@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
-from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
 from ...market.figure import Figure, Listing, Parameter
+from ...market.grouping import is_among
 from ...market.keys import Key
-from ...market.money import ZERO, from_cents, to_cent, total
-from ...market.rows import Array, Rows, is_among
+from ...market.money import ZERO, from_cents, ratio_to_cent, total
+from ...market.rows import Array, Rows
 from ...market.sheet import Column, Sheet, Style, amount_column, record_column, source_column
 from ..case import Case
 from .invoicing import invoice_columns
@@ -30,29 +31,51 @@ class Basis(StrEnum):
     MIXED = "mixed"
 
 
-def _in_order(case: Case, table: str, kind: str, day: str) -> dict[tuple[str, str], Rows]:
-    """A table by account and kind, each in order of day. It is sorted once for the whole market."""
+class _Series:
+    """An account's statements or estimates of one kind. They are put in order of day when first asked for."""
+
+    def __init__(self, rows: Rows, day: str, known_by: str):
+        self._rows, self._day, self._known_by = rows, day, known_by
+
+    @cached_property
+    def _in_order(self) -> tuple[Rows, int]:
+        """With the day by which all were known."""
+        return self._rows.sorted_by(self._day), int(self._rows[self._known_by].max())
+
+    def until(self, last_day: int) -> Rows:
+        """Most often all of them, which then need no copying."""
+        rows, all_known = self._in_order
+        return rows if all_known <= last_day else rows.take(rows[self._known_by] <= last_day)
+
+
+def _series(case: Case, table: str, kind: str, day: str, known_by: str) -> dict[tuple[str, str], _Series]:
+    """A table by account and kind. It is grouped once for the whole market."""
     shelf = case.book.shelves[table]
-    if "in order" not in shelf.indexes:
-        shelf.indexes["in order"] = shelf.content.sorted_by(day).groups("account", kind)
-    groups: dict[tuple[str, str], Rows] = shelf.indexes["in order"]
-    return groups
+    if "series" not in shelf.indexes:
+        groups = shelf.content.groups("account", kind)
+        shelf.indexes["series"] = {key: _Series(rows, day, known_by) for key, rows in groups.items()}
+    found: dict[tuple[str, str], _Series] = shelf.indexes["series"]
+    return found
 
 
-def _until(rows: Rows, days: Array, last: int) -> Rows:
-    """Most often all of them, which then need no copying."""
-    return rows if days.max() <= last else rows.take(days <= last)
+def _estimate_series(case: Case) -> dict[tuple[str, str], _Series]:
+    return _series(case, "estimates", "kind", "date", "date")
 
 
 def statements(case: Case, account: str, type: str) -> Rows:
     """Those issued by the day, in order of Operating Day."""
-    rows = _in_order(case, "statements", "type", "operating_day").get((account, type))
-    return case.book.rows("statements").nothing if rows is None else _until(rows, rows["issued"], case.today)
+    series = _series(case, "statements", "type", "operating_day", "issued").get((account, type))
+    return series.until(case.today) if series else case.book.rows("statements").nothing
 
 
 def estimates(case: Case, account: str, kind: str, last_day: int) -> Rows:
-    rows = _in_order(case, "estimates", "kind", "date").get((account, kind))
-    return case.book.rows("estimates").nothing if rows is None else _until(rows, rows["date"], last_day)
+    series = _estimate_series(case).get((account, kind))
+    return series.until(last_day) if series else case.book.rows("estimates").nothing
+
+
+def without_statements(estimated: Rows, issued: Rows) -> Rows:
+    """The estimates of days that have no statement."""
+    return estimated.take(~is_among(estimated["date"], issued["operating_day"])) if len(estimated) else estimated
 
 
 def latest(rows: Rows, count: Parameter | int) -> Rows:
@@ -69,7 +92,7 @@ def scaled(amount: Decimal, times: Parameter | Decimal, over: int) -> Decimal:
     if not (over and amount):
         return ZERO
     (top, bottom), (times_top, times_bottom) = amount.as_integer_ratio(), factor.as_integer_ratio()
-    return to_cent(Fraction(top * times_top, bottom * times_bottom * over))
+    return ratio_to_cent(top * times_top, bottom * times_bottom * over)
 
 
 def statement_sheet(title: str, rows: Rows) -> Sheet:
@@ -172,7 +195,7 @@ def unbilled_day_ahead(
     """UDAA: estimates for days without a statement, and if asked the statements not yet invoiced."""
     issued = statements(case, account, "DAM")
     estimated = estimates(case, account, "DAM", case.today + 1)
-    estimated = estimated.take(~is_among(estimated["date"], issued["operating_day"]))
+    estimated = without_statements(estimated, issued)
     if excluded:
         estimated = estimated.take(~np.isin(estimated["date"], list(excluded)))
     if with_statements:
@@ -193,9 +216,14 @@ def unbilled_day_ahead(
     )
 
 
+def distinct_days(days: Array, first: int, last: int) -> Array:
+    """Each once, in order."""
+    return np.array(sorted({day for day in days.tolist() if first <= day <= last}), np.int64)
+
+
 def award_days(case: Case, account: str, first: int, last: int) -> Array:
     days = case.book.days_of("dam_awards", first).having(account=account)["operating_day"]
-    return np.unique(days[(days >= first) & (days <= last)]) if len(days) else days
+    return distinct_days(days, first, last)
 
 
 def given(case: Case, account: str, kind: str, name: str = "", paragraph: str = "") -> Figure:
@@ -213,7 +241,7 @@ def given(case: Case, account: str, kind: str, name: str = "", paragraph: str = 
 
 def unused_estimates(case: Case, account: str, used: Collection[str]) -> list[str]:
     """A warning for each amount that was given for an account, and that the rulebook leaves out."""
-    groups = _in_order(case, "estimates", "kind", "date")
+    groups = _estimate_series(case)
     unused = (given(case, account, kind) for kind in STANDING_KINDS if kind not in used and (account, kind) in groups)
     return [
         f"The {each.key.upper()} of {each.text} given for {account} is not counted under {case.rulebook.name}."

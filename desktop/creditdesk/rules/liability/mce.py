@@ -6,10 +6,11 @@ from datetime import date
 import numpy as np
 
 from ...market.figure import Figure, Parameter
+from ...market.grouping import group_numbers, spread, sum_groups
 from ...market.keys import Key
 from ...market.money import ZERO, to_cent
 from ...market.records import VOLUMES
-from ...market.rows import Array, Rows, group_numbers, spread, sum_groups
+from ...market.rows import Array, Rows
 from ..case import Case
 from ..gaps import missing_days
 from . import legs

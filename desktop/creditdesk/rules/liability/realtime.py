@@ -6,13 +6,14 @@ import numpy as np
 
 from ...market.book import Book
 from ...market.figure import Figure
+from ...market.grouping import is_among
 from ...market.keys import Key
 from ...market.money import from_cents, to_cent
-from ...market.rows import Array, Rows, is_among
+from ...market.rows import Array, Rows
 from ..case import Case
 from ..gaps import missing_days
 from . import legs
-from .ledger import Basis, DayAmount, estimates, statements
+from .ledger import Basis, DayAmount, distinct_days, estimates, statements, without_statements
 from .legs import Leg, between, hours_of, leg, net_sold, priced
 
 __all__ = ["between", "hours_of", "net_sold", "priced"]
@@ -81,7 +82,7 @@ def _days_with_quantities(case: Case, account: str, first: int) -> Array:
     if has_only_awards(case.book, account):
         awards = case.book.days_of("dam_awards", first).having(account=account)
         days = np.concatenate([days, awards["operating_day"][awards.among_texts("type", *legs.SETTLED_IN_REAL_TIME)]])
-    return np.unique(days[(days >= first) & (days < case.today)]) if len(days) else days
+    return distinct_days(days, first, case.today - 1)
 
 
 def _worked_out(case: Case, account: str, days: Array) -> tuple[dict[int, DayAmount], tuple[str, ...]]:
@@ -97,11 +98,11 @@ def _stated(case: Case, issued: Rows, estimated: Rows) -> dict[int, DayAmount]:
     days = {
         day: DayAmount(day, from_cents(amount), Basis.ESTIMATE, origin)
         for day, amount, origin in zip(
-            estimated["date"].tolist(), estimated["amount"], estimated.origins(), strict=True
+            estimated["date"].tolist(), estimated["amount"].tolist(), estimated.origins(), strict=True
         )
     }
     invoiced = (issued["invoiced"] <= case.today).tolist()
-    listed = zip(issued["operating_day"].tolist(), issued["amount"], issued.origins(), invoiced, strict=True)
+    listed = zip(issued["operating_day"].tolist(), issued["amount"].tolist(), issued.origins(), invoiced, strict=True)
     for day, amount, origin, is_invoiced in listed:
         entry = DayAmount(day, from_cents(amount), Basis.STATEMENT, origin, is_invoiced)
         days[day] = days[day].plus(entry) if day in days else entry
@@ -117,13 +118,14 @@ def real_time_days(
     """
     issued = statements(case, account, "RTM_INITIAL")
     estimated = estimates(case, account, "RTM", case.today - 1)
-    estimated = estimated.take(~is_among(estimated["date"], issued["operating_day"]))
-    stated = np.sort(np.concatenate([issued["operating_day"], estimated["date"]]), kind="stable")
+    estimated = without_statements(estimated, issued)
     measured = _days_with_quantities(case, account, since or 0)
+    if not (len(issued) or len(estimated) or len(measured)):
+        return [], ()
+    stated = np.sort(np.concatenate([issued["operating_day"], estimated["date"]]), kind="stable")
     days, warnings = _worked_out(case, account, measured[~is_among(measured, stated)])
     if since is None:
-        distinct = stated[np.diff(stated, prepend=0) > 0]
-        recent = int(min(sorted({*distinct[-latest:].tolist(), *days})[-latest:], default=case.today))
+        recent = min(sorted({*stated.tolist(), *days})[-latest:], default=case.today)
         issued = issued.take((issued["operating_day"] >= recent) | (issued["invoiced"] > case.today))
     else:
         issued = issued.take(issued["operating_day"] >= since)

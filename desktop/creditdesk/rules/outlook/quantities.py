@@ -5,8 +5,9 @@ from datetime import date
 
 import numpy as np
 
+from ...market.grouping import is_among
 from ...market.hours import day_length
-from ...market.rows import Array, Rows, is_among
+from ...market.rows import Array, Rows
 from ..case import Case
 from ..liability.ledger import estimates, statements
 from ..liability.legs import of_days

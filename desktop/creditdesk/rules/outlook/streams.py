@@ -11,10 +11,11 @@ from typing import Literal
 import numpy as np
 
 from ...market.figure import Figure
+from ...market.grouping import is_among, sum_groups
 from ...market.keys import Key
 from ...market.money import cents, from_cents, to_cent
 from ...market.records import Account
-from ...market.rows import Array, is_among, sum_groups
+from ...market.rows import Array
 from ...market.sheet import Sheet, Style
 from ...market.words import counted
 from .. import methods

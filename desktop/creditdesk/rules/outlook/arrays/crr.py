@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ....market.grouping import first_of_groups, sum_groups
 from ....market.hours import block_hours, months_of
-from ....market.rows import Array, Rows, first_of_groups, sum_groups
+from ....market.rows import Array, Rows
 from ...case import Case
 from ...crr.valuation import FutureExposure
 from ...exposure import future_exposure, with_lines

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....market.rows import NEVER, Array, is_among
+from ....market.grouping import is_among
+from ....market.rows import NEVER, Array
 from ...liability import ledger
 from ..replay import Replay
 from ..streams import KNOWN_AHEAD, STATEMENTS, Market

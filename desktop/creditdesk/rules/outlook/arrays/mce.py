@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ....market.rows import Array, Rows, sum_groups
+from ....market.grouping import sum_groups
+from ....market.rows import Array, Rows
 from ...case import Case
 from ...liability import mce
 from ...liability.legs import Leg, leg

@@ -1,0 +1,57 @@
+"""A month's DAM prices summed over each day's peak and off-peak hours, which is all that an adder needs of them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .calendars import month_end, month_start
+from .hours import FIRST_PEAK, LAST_PEAK, day_length, hour_grid
+from .rows import Array
+
+MISSING = np.iinfo(np.int32).min
+"""Where a stored price is missing."""
+PEAK, OFF_PEAK, LEFT_OUT = PARTS = range(3)
+
+
+@dataclass(frozen=True)
+class DailySums:
+    points: Sequence[str]
+    units: Array
+    """By point, day and part of the day."""
+    counts: Array
+    """Likewise, the hours that have a price."""
+
+
+def _parts(month: int) -> tuple[Array, Array]:
+    """Each hour's day of the month from 0, and its part of that day.
+
+    ERCOT's adders go by an hour's position in the day. In spring the 7th to the 22nd hours are peak. In the fall the
+    6th to the 21st are, and the 25th is left out.
+    """
+    days, position, _ = hour_grid(month_start(month), month_end(month))
+    ending = position + 1 + (day_length(days) == 25)
+    parts = np.where((ending >= FIRST_PEAK) & (ending <= LAST_PEAK), PEAK, OFF_PEAK)
+    return days - days[0], np.where(position < 24, parts, LEFT_OUT)
+
+
+def hours_by_part(month: int) -> Array:
+    """By day and part."""
+    hours = np.zeros((month_end(month).day, len(PARTS)), int)
+    np.add.at(hours, _parts(month), 1)
+    return hours
+
+
+def summed(month: int, stored: Mapping[str, Array]) -> DailySums:
+    """From each point's hourly prices as they are stored."""
+    days, parts = _parts(month)
+    hourly = np.array(list(stored.values()), np.int32).reshape(len(stored), len(days))
+    is_priced = hourly != MISSING
+    hourly *= is_priced
+    starts = np.flatnonzero(np.diff(days * len(PARTS) + parts, prepend=-1))  # of each run of hours in one part
+    units, counts = np.zeros((2, len(stored), days[-1] + 1, len(PARTS)), np.int64)
+    for totals, values in ((units, hourly), (counts, is_priced)):
+        runs = np.add.reduceat(values, starts, axis=1, dtype=np.int64)
+        for run, start in enumerate(starts.tolist()):
+            totals[:, days[start], parts[start]] += runs[:, run]
+    return DailySums(list(stored), units, counts)
