@@ -324,13 +324,14 @@ CREATE TRIGGER settlement_calendar_copy_update AFTER UPDATE ON settlement_calend
 BEGIN INSERT INTO changed_parts VALUES ('settlement_calendar', ''); END;
 CREATE TRIGGER settlement_calendar_copy_delete AFTER DELETE ON settlement_calendar
 BEGIN INSERT INTO changed_parts VALUES ('settlement_calendar', ''); END;
-INSERT INTO changed_parts SELECT DISTINCT 'crrs', '' FROM crrs;
+CREATE INDEX crrs_by_part ON crrs (substr(end_date, 1, 4));
+INSERT INTO changed_parts SELECT DISTINCT 'crrs', substr(end_date, 1, 4) FROM crrs;
 CREATE TRIGGER crrs_copy_insert AFTER INSERT ON crrs
-BEGIN INSERT INTO changed_parts VALUES ('crrs', ''); END;
+BEGIN INSERT INTO changed_parts VALUES ('crrs', substr(NEW.end_date, 1, 4)); END;
 CREATE TRIGGER crrs_copy_update AFTER UPDATE ON crrs
-BEGIN INSERT INTO changed_parts VALUES ('crrs', ''); END;
+BEGIN INSERT INTO changed_parts VALUES ('crrs', substr(OLD.end_date, 1, 4)), ('crrs', substr(NEW.end_date, 1, 4)); END;
 CREATE TRIGGER crrs_copy_delete AFTER DELETE ON crrs
-BEGIN INSERT INTO changed_parts VALUES ('crrs', ''); END;
+BEGIN INSERT INTO changed_parts VALUES ('crrs', substr(OLD.end_date, 1, 4)); END;
 INSERT INTO changed_parts SELECT DISTINCT 'shadow_prices', '' FROM shadow_prices;
 CREATE TRIGGER shadow_prices_copy_insert AFTER INSERT ON shadow_prices
 BEGIN INSERT INTO changed_parts VALUES ('shadow_prices', ''); END;

@@ -91,6 +91,12 @@ _HISTORY = {
     "volumes": ("", "operating_day", ("operating_day",)),
     "dam_awards": ("", "operating_day", ("operating_day",)),
 }
+_EXPIRED = """INSERT INTO crrs (crr, account, hedge_type, source, sink, time_of_use, start_date, end_date, mw,
+                  clearing_price, awarded, prepaid, sells, segment, listing, auction, listed, file, "row")
+              SELECT crr || :shift, account, hedge_type, source, sink, time_of_use, date(start_date, :shift),
+                  date(end_date, '+1 day', :shift, '-1 day'), mw, clearing_price, date(awarded, :shift), prepaid,
+                  sells, segment, listing, auction, listed, file, "row"
+              FROM crrs WHERE rowid <= :last AND date(end_date, :shift) < :today"""
 
 
 def _repeat_earlier(db, table, times):
@@ -122,13 +128,16 @@ def _settle_old_days(db):
 
 
 def lengthened(market, path, times):
-    """A copy with so many times the statements, invoices, estimates, volumes, awards and DAM submissions."""
+    """A copy with so many times the statements, invoices, estimates, volumes, awards, CRRs and DAM submissions."""
     desk = Desk.open(shutil.copy(market, path))
     with desk.workspace.writing("import") as change:
         change.db.execute("PRAGMA cache_size = -500000")
         for table in _HISTORY:
             _repeat_earlier(change.db, table, times)
         _settle_old_days(change.db)
+        (last,) = change.db.execute("SELECT max(rowid) FROM crrs").fetchone()
+        for years in range(1, times):
+            change.db.execute(_EXPIRED, {"shift": f"-{years} years", "last": last, "today": str(DEMO_DAY)})
         sent = dict(submissions.read(change.db))
         number, rows = int(sent.pop("import")[0]), Rows(sent, {})
         for back in range(1, times):

@@ -59,7 +59,7 @@ def portfolio(case: Case, progress: Progress = no_progress) -> Portfolio:
         pieces += [{name: lines[name] for name in names} for lines in future.lines]
     columns = {name: np.concatenate([piece[name] for piece in pieces] or [np.zeros(0, int)]) for name in names}
     warnings = tuple(dict.fromkeys(warning for figure in figures for warning in figure.warnings))
-    return Portfolio(case.book.rows("crrs").like(columns), total(figure.amount for figure in figures), warnings)
+    return Portfolio(case.book.crrs_from(case.day).like(columns), total(figure.amount for figure in figures), warnings)
 
 
 def cut(held: Portfolio, by: str) -> Sheet:

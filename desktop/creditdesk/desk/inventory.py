@@ -1,12 +1,12 @@
 """What a workspace holds, and where its data is missing or stale."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
 from ..market.calendars import DAY, month_end, month_name, month_of, month_start, name_some
-from ..market.grouping import first_of_groups, group_numbers
 from ..market.hours import hour_grid
 from ..market.kinds import KINDS
 from ..market.prices import MARKET_NAMES
@@ -78,11 +78,12 @@ def coverage(market: Case, name: str, months: range, point: str = "") -> Coverag
 
 def unpriced_points(market: Case) -> Sheet:
     """Points of live CRRs that have no DAM price in this month or the last."""
-    crrs = market.book.rows("crrs")
+    crrs = market.book.crrs_from(market.day)
     crrs = crrs.take(crrs["end_date"] >= market.today)
-    ends = np.concatenate([crrs["source"], crrs["sink"]])
-    numbers = group_numbers(ends)
-    names, counts = ends[first_of_groups(numbers)], np.bincount(numbers)
+    held_at = Counter[str]()
+    for end in ("source", "sink"):
+        held_at.update({point: len(rows) for point, rows in crrs.groups(end).items()})
+    names, counts = np.array(list(held_at), object), np.array(list(held_at.values()), int)
     recent = market.book.prices.hourly(
         "dam", month_start(month_of(market.day) - 1), market.day, market.book.prices.numbers(names)
     )
@@ -99,7 +100,7 @@ def _uses_prices(market: Case, name: str) -> bool:
     if name == "rtm":
         return len(book.days_of("volumes", market.today - 60)) > 0
     submitted = book.rows_around("dam_submissions", market.today, market.today + 1)
-    return bool(len(book.rows("crrs")) or len(submitted) or len(book.rows("crr_bids")))
+    return bool(len(book.crrs_from(market.day)) or len(submitted) or len(book.rows("crr_bids")))
 
 
 def stale_inputs(market: Case) -> list[str]:
@@ -114,9 +115,9 @@ def stale_inputs(market: Case) -> list[str]:
         elif not latest and _uses_prices(market, name):
             found.append(f"There are no {MARKET_NAMES[name]} prices for the last 60 days.")
     statements = book.rows("statements")
-    statements = statements.take(statements["issued"] <= market.today)
+    is_issued = statements["issued"] <= market.today
     for kind, lag in _STATEMENT_LAGS.items():
-        latest = statements["operating_day"][statements["type"] == kind].max(initial=0)
+        latest = statements["operating_day"].max(initial=0, where=is_issued & statements.among_texts("type", kind))
         if 0 < latest < book.business.add(market.day, -lag).toordinal():
             found.append(
                 f"{kind.replace('_INITIAL', ' Initial')} statements stop at Operating Day {date.fromordinal(latest)}."

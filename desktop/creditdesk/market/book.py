@@ -75,6 +75,7 @@ class Parts(Protocol):
     def between(self, first: int, last: int) -> Rows: ...
     def named(self, name: str) -> Rows: ...
     def days(self, first: int) -> Rows: ...
+    def ending_from(self, year: int) -> Rows: ...
 
 
 class Shelf:
@@ -209,6 +210,11 @@ class Book:
         """The CRR bids of one auction, and perhaps others."""
         parts = self.shelves["crr_bids"].parts
         return parts.named(auction) if parts else self.rows("crr_bids")
+
+    def crrs_from(self, day: date) -> Rows:
+        """The CRRs that end on a day or later, a row or more of every report on earlier ones, and perhaps others."""
+        parts = self.shelves["crrs"].parts
+        return parts.ending_from(day.year) if parts else self.rows("crrs")
 
     def days_of(self, table: str, first: int = 0) -> Rows:
         """Volumes or awards from a day on: a row or more for each `account`, `operating_day` and award `type`."""

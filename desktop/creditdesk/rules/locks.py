@@ -251,7 +251,8 @@ def released_unbilled(case: Case) -> list[str]:
 
 
 def _has_outcome(case: Case, auction: Auction) -> bool:
-    if case.book.derived(("has awards", auction), lambda: len(awarded(case, auction, case.book.rows("crrs"))) > 0):
+    crrs = case.book.crrs_from(auction.start_date)
+    if case.book.derived(("has awards", auction), lambda: len(awarded(case, auction, crrs)) > 0):
         return True
     issued = case.book.rows("invoices").having(market="CRR").among("account", case.account_ids())["issued"]
     later = (each.close_date for each in case.book.all(Auction) if each.close_date > auction.invoice_date)

@@ -5,7 +5,7 @@ parts of a day or a few. The table is the truth: any change to a row, from anywh
 copy of its part. So a day's work rewrites only its own parts, and a rule reads only those that it needs.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from typing import Any
 
@@ -13,8 +13,9 @@ import numpy as np
 from sqlite_utils import Database
 
 from ..market.book import array_types
-from ..market.grouping import factorized, first_of_groups
+from ..market.grouping import factorized, first_of_groups, group_numbers
 from ..market.kinds import KINDS, TEXTUAL, Cell, Field, Kind
+from ..market.records import CrrListing
 from ..market.rows import NEVER, SECONDS, Array, Coded, Rows
 from .packing import Columns, Joined, Pack, pack, taken
 
@@ -24,6 +25,7 @@ _PARTED_BY = {
     "statements": "substr(operating_day, 1, 9)",
     "invoices": "substr(issued, 1, 9)",
     "estimates": 'substr("date", 1, 9)',
+    "crrs": "substr(end_date, 1, 4)",
     "published_adders": "target_date",
     "crr_bids": "auction",
     "dam_awards": "operating_day",
@@ -33,6 +35,7 @@ _PARTED_BY = {
 _DAYS = {"volumes": ("account", "operating_day"), "dam_awards": ("account", "operating_day", "type")}
 """The columns of each part's summary, which says who has rows on which day."""
 Span = tuple[str, str]
+Reader = Callable[[Database, Kind, Span], Columns]
 ALL: Span = ("", "\U0010ffff")
 
 
@@ -82,11 +85,11 @@ def from_table(db: Database, kind: Kind, span: Span = ALL) -> Columns:
 
 def _parts(db: Database, kind: Kind, column: str, span: Span) -> list[Columns]:
     """Each from its copy, or from the table where it has none. Empty for a table that is too small to be copied."""
-    sql = f"SELECT part, {column} FROM column_parts WHERE name = ? AND part BETWEEN ? AND ? ORDER BY part"
-    listed = db.execute(sql, (kind.table, *span)).fetchall()
-    if not any(blob for _, blob in listed):
+    if not db.execute("SELECT 1 FROM column_parts WHERE name = ? AND NOT is_stale", (kind.table,)).fetchone():
         return []
-    return [Pack(blob) if blob else from_table(db, kind, (part, part)) for part, blob in listed]
+    sql = f"SELECT part, {column} FROM column_parts WHERE name = ? AND part BETWEEN ? AND ? ORDER BY part"
+    listed = db.execute(sql, (kind.table, *span))
+    return [Pack(blob) if blob else from_table(db, kind, (part, part)) for part, blob in listed.fetchall()]
 
 
 def read(db: Database, kind: Kind, span: Span = ALL) -> Columns:
@@ -100,6 +103,13 @@ def read_days(db: Database, kind: Kind, span: Span) -> Columns:
     return Joined(parts) if parts else from_table(db, kind, span)
 
 
+def read_crrs(db: Database, kind: Kind, span: Span, first_year: int) -> Columns:
+    """The CRRs that end in a year or later, and of those that ended before, a row for each of ERCOT's reports."""
+    earlier, later = (span[0], f"{first_year - 1:04}"), (f"{first_year:04}", span[1])
+    parts = [*_parts(db, kind, "days", earlier), *_parts(db, kind, "content", later)]
+    return Joined(parts) if parts else from_table(db, kind, span)
+
+
 def among_changed_parts(kind: Kind) -> str:
     """More of a WHERE clause, which finds the rows that a write has changed without a look at all the others."""
     if (part := _PARTED_BY.get(kind.table)) is None:
@@ -107,9 +117,16 @@ def among_changed_parts(kind: Kind) -> str:
     return f" AND {part} IN (SELECT part FROM changed_parts WHERE name = '{kind.table}')"
 
 
-def _summary(columns: Columns, names: tuple[str, ...]) -> Columns:
-    firsts = first_of_groups(Rows(columns, {}).numbers(*names))
-    return taken({name: columns[name] for name in names}, firsts)
+def _summary(table: str, columns: Columns) -> Columns | None:
+    rows = Rows(columns, {})
+    if table == "crrs":
+        holders = np.where(rows.among_texts("listing", CrrListing.PRIVATE), rows.codes("account"), -1)
+        reports = group_numbers(rows.numbers("listing", "auction", "listed", "file", "end_date"), holders)
+        firsts = first_of_groups(reports)
+        return taken(columns, firsts[~rows.among_texts("listing", CrrListing.OWN, CrrListing.TRADE)[firsts]])
+    if table in _DAYS:
+        return taken({name: columns[name] for name in _DAYS[table]}, first_of_groups(rows.numbers(*_DAYS[table])))
+    return None
 
 
 def refresh_copies(db: Database) -> None:
@@ -122,5 +139,6 @@ def refresh_copies(db: Database) -> None:
             db.execute("DELETE FROM column_parts WHERE name = ? AND part = ?", (kind.table, part))
             columns = from_table(db, kind, (part, part))
             if len(columns["file"]):
-                days = pack(_summary(columns, _DAYS[kind.table])) if kind.table in _DAYS else None
+                summary = _summary(kind.table, columns)
+                days = None if summary is None else pack(summary)
                 db.execute("INSERT INTO column_parts VALUES (?, ?, 0, ?, ?)", (kind.table, part, days, pack(columns)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from datetime import date
+from functools import partial
 
 from ..market.kinds import Kind
 from ..market.rows import Rows
@@ -19,10 +20,11 @@ class StoredTable:
         self._spans: dict[tuple[int, int], Rows] = {}
         self._named: dict[Hashable, Rows] = {}
         self._days: tuple[int, Rows] | None = None
+        self._crrs: tuple[int, Rows] | None = None
 
-    def _read(self, span: columns.Span) -> Rows:
+    def _read(self, span: columns.Span, from_copy: columns.Reader = columns.read) -> Rows:
         with self._snapshot.reading(self._kind.table) as (db, has_changed):
-            read = columns.from_table if has_changed else columns.read
+            read = columns.from_table if has_changed else from_copy
             return Rows(read(db, self._kind, span), file_names(db))
 
     def _read_submissions(self, first: date, last: date) -> Rows:
@@ -58,7 +60,11 @@ class StoredTable:
         if self._days is None or first < self._days[0]:
             first = max(0, first - 2 * _BLOCK)
             span = str(date.fromordinal(max(1, first))), columns.ALL[1]
-            with self._snapshot.reading(self._kind.table) as (db, has_changed):
-                read = columns.from_table if has_changed else columns.read_days
-                self._days = first, Rows(read(db, self._kind, span), {})
+            self._days = first, self._read(span, columns.read_days)
         return self._days[1]
+
+    def ending_from(self, year: int) -> Rows:
+        if self._crrs is None or year < self._crrs[0]:
+            # A table that has changed since is read whole, for the reports of earlier years.
+            self._crrs = year, self._read(columns.ALL, partial(columns.read_crrs, first_year=year))
+        return self._crrs[1]

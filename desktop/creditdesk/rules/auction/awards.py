@@ -35,7 +35,7 @@ def clearing_prices(case: Case, auction: Auction, lines: Rows) -> Array:
 def _known_prices(case: Case, auction: Auction) -> tuple[dict[tuple[object, ...], float], ...]:
     rows = case.book.rows("shadow_prices").among("auction", ["", auction.auction]).sorted_by("auction")
     points = zip(rows["settlement_point"], rows["time_of_use"], months_of(rows["month"]).tolist(), strict=True)
-    won = awarded(case, auction, case.book.rows("crrs"))
+    won = awarded(case, auction, case.book.crrs_from(auction.start_date))
     terms = zip(months_of(won["start_date"]).tolist(), months_of(won["end_date"]).tolist(), strict=True)
     paths = zip(won["source"], won["sink"], won["time_of_use"], won["hedge_type"], strict=True)
     results: dict[tuple[object, ...], float] = {}
@@ -100,7 +100,8 @@ def results(
     case: Case, method: AuctionMethod, auction: Auction, invoices_monthly: bool
 ) -> tuple[Rows, tuple[str, ...]]:
     """The party's awards with the `bid_price`, the `credit` consumed, the `invoice`, and what is `deferred`."""
-    won = awarded(case, auction, register(case.book).crrs.among("account", case.account_ids()))
+    crrs = register(case.book, month_of(auction.start_date)).crrs
+    won = awarded(case, auction, crrs.among("account", case.account_ids()))
     won = won.take((won["awarded"] <= case.today) | (won["awarded"] == NEVER))
     won = won.with_columns(side=np.where(won["sells"] != "", "SELL", "BUY").astype(object))
     bid_price = _bid_prices(won, party_bids(case, auction))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import compress
 
 import numpy as np
 
@@ -25,13 +26,17 @@ class Entries:
     crrs: Rows
     parent: Array
     month: Array
-    key: Array
-    """The month and the CRR as first awarded. A sale and both sides of a trade have that of the CRR that they move."""
+    has_reports: bool
+    """Whether ERCOT has reported on any month, even an earlier one."""
     is_sale: Array
     report: Array
     period: Array
     since: Array
     until: Array
+
+    @cached_property
+    def key(self) -> Array:
+        return keys_of(self.crrs, self.parent, self.month)
 
     @cached_property
     def key_number(self) -> Array:
@@ -49,8 +54,14 @@ def sale_of(purchase: str) -> str:
     return f"{purchase} sale"
 
 
-def _originals(crrs: Rows, is_sale: Array) -> Array:
+def keys_of(crrs: Rows, parents: Array, months: Array) -> Array:
+    """The month and the CRR as first awarded. A sale and both sides of a trade have that of the CRR that they move."""
+    return np.asarray(_originals(crrs)[parents] * MONTHS + months)
+
+
+def _originals(crrs: Rows) -> Array:
     """A number for the CRR that each row is about, followed back through any trades."""
+    is_sale = ~crrs.among_texts("sells", "")
     if not is_sale.any():
         return crrs.numbers("crr")
     trades = crrs.take(crrs.among_texts("listing", CrrListing.TRADE))
@@ -62,10 +73,10 @@ def _originals(crrs: Rows, is_sale: Array) -> Array:
     return group_numbers(names)
 
 
-def _reports(crrs: Rows) -> tuple[Array, list[CrrReport]]:
+def _reports(crrs: Rows, as_loaded: Array) -> tuple[Array, list[CrrReport]]:
     """Each row's report. Lists of one auction, or of one date, add up."""
-    numbers = np.full(len(crrs), DESK)
-    reported = crrs.take(crrs.among_texts("listing", CrrListing.RESULTS, *LISTS))
+    numbers = np.full(len(crrs), DESK, np.int32)
+    reported = crrs.take(as_loaded[crrs.among_texts("listing", CrrListing.RESULTS, *LISTS)[as_loaded]])
     listings = reported["listing"]
     holders = np.where(listings == CrrListing.PRIVATE, reported["account"], "")
     unnamed_files = np.where((listings == CrrListing.RESULTS) & (reported["auction"] == ""), reported["file"], 0)
@@ -115,24 +126,27 @@ def _place(entries: Entries, members: Array, number: int, line: Timeline) -> Non
         entries.until[covered] = line.end(period, holder)
 
 
-def placed(crrs: Rows, calendar: Mapping[str, Auction]) -> tuple[Entries, dict[int, Timeline]]:
+def placed(crrs: Rows, calendar: Mapping[str, Auction], first_month: int) -> tuple[Entries, dict[int, Timeline]]:
     """With ERCOT's rows in their periods, and the timeline of each month that has any."""
-    parents, months = by_month(crrs, _without_repeats(crrs))
-    is_sale = ~crrs.among_texts("sells", "")
-    report_numbers, reports = _reports(crrs)
+    as_loaded = np.argsort(crrs["file"] * 2**32 + crrs["row"], kind="stable")
+    counted = as_loaded[_without_repeats(crrs)[as_loaded]]
+    places, months = by_month(crrs.take(counted), first_month)
+    parents = counted.take(places)
+    report_numbers, reports = _reports(crrs, as_loaded)
+    is_in_use = np.bincount(report_numbers[counted] - DESK, minlength=len(reports) + 1)[1:] > 0
+    in_use = list(compress(reports, is_in_use))
     entries = Entries(
         crrs,
         parents,
         months,
-        key=_originals(crrs, is_sale)[parents] * MONTHS + months,
-        is_sale=is_sale[parents],
+        has_reports=bool(in_use),
+        is_sale=~crrs.among_texts("sells", "")[parents],
         report=report_numbers[parents],
-        period=np.full(len(parents), DESK),
-        since=np.where(crrs["awarded"] == NEVER, FROM_THE_START, crrs["awarded"])[parents],
-        until=np.full(len(parents), NEVER),
+        period=np.full(len(parents), DESK, np.int32),
+        since=np.where(crrs["awarded"] == NEVER, FROM_THE_START, crrs["awarded"]).astype(np.int32)[parents],
+        until=np.full(len(parents), NEVER, np.int32),
     )
     reported = np.flatnonzero(entries.report != DESK)
-    in_use = [reports[number] for number in np.unique(entries.report[reported])]
     timelines = {}
     for month, members in _grouped(reported, months).items():
         by_report = _grouped(members, entries.report)

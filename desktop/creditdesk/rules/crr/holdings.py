@@ -8,7 +8,7 @@ from ...market.rows import Array, Rows
 from ...market.words import counted
 from ..case import Case
 from .months import MONTHS, by_month, monthly, numbered
-from .register import Register, register
+from .register import Register, register, running_register
 
 __all__ = ["MONTHS", "Register", "by_month", "monthly", "numbered", "register"]
 
@@ -21,44 +21,44 @@ def _in_force(case: Case, rows: Rows) -> Rows:
     )
 
 
-def _held(case: Case) -> tuple[Rows, Array]:
-    """Strips, and the MW left of each."""
+def _held(case: Case) -> tuple[Register, Rows, Array]:
+    """Strips of a register, and the MW left of each."""
     return case.book.derived((case.party, "held", case.day), lambda: _net_of_sales(case))
 
 
-def _net_of_sales(case: Case) -> tuple[Rows, Array]:
-    market = register(case.book)
+def _net_of_sales(case: Case) -> tuple[Register, Rows, Array]:
+    market = running_register(case.book)
     strips, sales = _in_force(case, market.strips), market.sales
     mw = market.crrs["mw"][strips["parent"]]
     if len(sales):
         sales = sales.take((sales["awarded"] <= case.today) & is_among(sales["strip"], strips.positions))
         mw = mw - sum_groups(np.searchsorted(strips.positions, sales["strip"]), sales["mw"], len(strips))
     mw = mw.round(6)
-    return strips.take(mw > 0), mw[mw > 0]
+    return market, strips.take(mw > 0), mw[mw > 0]
 
 
 def holdings(case: Case) -> Rows:
     """The party's CRR-months from the current month on, as held on the day."""
-    left, mw = _held(case)
+    market, left, mw = _held(case)
     terms = {"clearing_price": left["price"], "awarded": left["award_date"], "prepaid": left["prepaid"]}
-    return monthly(register(case.book).crrs, left["parent"], left["month"], mw=mw, **terms)
+    return monthly(market.crrs, left["parent"], left["month"], mw=mw, **terms)
 
 
 def unmatched_sales(case: Case) -> tuple[str, ...]:
     """Every doubt about what the party holds: sales of unknown CRRs, and the prices and lists that stand in."""
-    market = register(case.book)
+    market, strips, _ = _held(case)
     sales = _in_force(case, market.sales) if len(market.sales) else market.sales
     unknown = sorted(set(market.crrs.take(sales["parent"][sales["strip"] < 0])["sells"]))
     doubts = [f"Sales name CRRs that are not loaded, and reduce nothing: {name_some(unknown)}."] if unknown else []
-    return (*doubts, *_stand_ins(case, market)) if market.timelines else tuple(doubts)
+    return (*doubts, *_stand_ins(case, market, strips)) if market.timelines else tuple(doubts)
 
 
 def _month_names(months: Array) -> str:
     return name_some([month_name(month) for month in np.unique(months).tolist()], 3)
 
 
-def _stand_ins(case: Case, market: Register) -> list[str]:
-    strips, doubts = _held(case)[0], []
+def _stand_ins(case: Case, market: Register, strips: Rows) -> list[str]:
+    doubts = []
     if unawarded := sorted(set(market.crrs.take(strips["parent"][strips["price_stands_in"]])["crr"])):
         doubts.append(
             f"A base loading's price stands in for the price paid on {counted(len(unawarded), 'CRR')} "

@@ -10,10 +10,10 @@ from ...market.rows import Array, Rows
 MONTHS = 4096  # more months than any date has, to pack a month into a key
 
 
-def by_month(rows: Rows, counted: Array | bool = True) -> tuple[Array, Array]:
-    """For rows with a term: the row and the month of each month covered."""
-    first = months_of(rows["start_date"])
-    parents, months = spread((months_of(rows["end_date"]) - first + 1) * counted)
+def by_month(rows: Rows, first_month: int = 0) -> tuple[Array, Array]:
+    """For rows with a term: the row and the month of each month covered, from `first_month` on."""
+    first = np.maximum(first_month, months_of(rows["start_date"]))
+    parents, months = spread(np.maximum(0, months_of(rows["end_date"]) - first + 1))
     months += first.take(parents)
     return parents, months
 

@@ -7,7 +7,7 @@ from ...market.grouping import first_of_groups
 from ...market.hours import BLOCKS, block_numbers, months_of
 from ...market.rows import Array, Numbering, Rows
 from .months import MONTHS
-from .register import awards_in_order, register
+from .register import awards_in_order, running_register
 
 
 class _Latest:
@@ -54,13 +54,14 @@ def published_adders(book: Book, paths: Rows) -> Array:
 def effective_prices(book: Book, lines: Rows) -> Array:
     """EACP: the latest awarded obligation's clearing price, else ERCOT's published ACP, else 0 as the rule says."""
 
+    market = running_register(book)
+
     def index() -> _Latest:
-        market = register(book)
         strips, days = awards_in_order(market)
         return _Latest(market.crrs, strips["parent"], strips["month"], days, strips["price"])
 
     day = book.day.toordinal()
-    awarded = book.derived("EACP", index).on(day, lines, lines["month"])
+    awarded = book.derived(("EACP", market.first_month), index).on(day, lines, lines["month"])
     unawarded = lines.take(np.isnan(awarded))
     if len(unawarded):
         published = _published(book, "acp", by_month=True).on(day, unawarded, unawarded["month"])

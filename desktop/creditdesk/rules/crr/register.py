@@ -5,14 +5,16 @@ For each month the latest list governs, and the awards, sales and trades after i
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from ...market.book import Book
+from ...market.calendars import month_of, month_start
 from ...market.grouping import group_numbers
 from ...market.records import Auction, CrrListing
 from ...market.rows import NEVER, Array, Rows
-from .entries import DESK, LISTS, Entries, placed
+from .entries import DESK, LISTS, Entries, keys_of, placed
 from .months import numbered
 from .sales import Seller, Sold
 from .timeline import FROM_THE_START, Timeline, sequence
@@ -20,7 +22,7 @@ from .timeline import FROM_THE_START, Timeline, sequence
 
 @dataclass(frozen=True)
 class Register:
-    """Every CRR-month in the market, whatever the date."""
+    """Every CRR-month in the market from `first_month` on, whatever the date."""
 
     crrs: Rows
     """An award's `awarded` is its auction's invoice date, where the calendar has it."""
@@ -31,16 +33,27 @@ class Register:
     """parent, month, account, key, period, awarded, until, mw, and the strip sold or -1."""
     timelines: Mapping[int, Timeline] = field(default_factory=dict)
     """By month, where ERCOT reported on it."""
+    first_month: int = 0
 
 
-def register(book: Book) -> Register:
-    return book.derived("CRR register", lambda: _register(book))
+def register(book: Book, first_month: int = 0) -> Register:
+    """It may begin earlier than was asked. Months do not bear on one another, so those that are over cost nothing."""
+    built: list[Register] = book.derived("CRR register", list)
+    found = next((each for each in built if each.first_month <= first_month), None)
+    if found is None:
+        found = _register(book, first_month)
+        built[:] = [found]
+    return found
 
 
-def _register(book: Book) -> Register:
+def running_register(book: Book) -> Register:
+    return register(book, month_of(book.day))
+
+
+def _register(book: Book, first_month: int) -> Register:
     calendar = book.by_key(Auction)
-    crrs = _with_award_dates(numbered(book, book.rows("crrs")), calendar)
-    entries, timelines = placed(crrs, calendar)
+    crrs = _with_award_dates(numbered(book, book.crrs_from(month_start(first_month))), calendar)
+    entries, timelines = placed(crrs, calendar, first_month)
     held = np.flatnonzero(~entries.is_sale)
     stand_ins: dict[int, int] = {}
     if timelines:
@@ -50,13 +63,15 @@ def _register(book: Book) -> Register:
         stand_ins = dict(enumerate(ends.tolist(), len(held)))
         held = np.concatenate([held, early])
     taken = Seller(entries, timelines, held, stand_ins).sell() if entries.is_sale.any() else []
-    strips = _strips(entries, held, stand_ins, _terms(entries, timelines))
-    return Register(crrs, strips, _sales(entries, taken), timelines)
+    strips = _strips(entries, held, stand_ins, _terms(entries))
+    return Register(crrs, strips, _sales(entries, taken), timelines, first_month)
 
 
 def _with_award_dates(crrs: Rows, calendar: Mapping[str, Auction]) -> Rows:
-    invoiced = crrs.mapped("auction", {name: each.invoice_date.toordinal() for name, each in calendar.items()}, NEVER)
     is_result = crrs.among_texts("listing", CrrListing.RESULTS)
+    if not is_result.any():
+        return crrs
+    invoiced = crrs.mapped("auction", {name: each.invoice_date.toordinal() for name, each in calendar.items()}, NEVER)
     return crrs.with_columns(awarded=np.where(is_result, invoiced, crrs["awarded"]))
 
 
@@ -102,12 +117,12 @@ def _stand_ins(entries: Entries, timelines: Mapping[int, Timeline]) -> tuple[Arr
     return early, ends[early]
 
 
-def _terms(entries: Entries, timelines: Mapping[int, Timeline]) -> dict[str, Array]:
+def _terms(entries: Entries) -> dict[str, Array]:
     """The price, award date and prepayment of each entry. A list takes them from the CRR's award."""
     rows = entries.crrs.take(entries.parent)
     price, awarded, prepaid = rows["clearing_price"], rows["awarded"], rows["prepaid"]
     stands_in = np.zeros(len(rows), bool)
-    if timelines:
+    if entries.has_reports:
         is_trade = entries.of(CrrListing.TRADE)
         results, own = (
             np.flatnonzero(entries.of(each) & ~entries.is_sale) for each in (CrrListing.RESULTS, CrrListing.OWN)
@@ -139,8 +154,13 @@ def _as_traded(entries: Entries, price: Array, prepaid: Array) -> tuple[Array, A
 
 
 def _columns(entries: Entries, members: Array | slice) -> dict[str, Array]:
-    named = {"parent": entries.parent, "month": entries.month, "key": entries.key, "period": entries.period}
+    named = {"parent": entries.parent, "month": entries.month, "period": entries.period}
     return {name: each[members] for name, each in (named | {"awarded": entries.since, "until": entries.until}).items()}
+
+
+def _with_accounts_and_keys(crrs: Rows, columns: Mapping[str, Array]) -> Rows:
+    rows = crrs.only("account").take(columns["parent"]).with_columns(**columns)
+    return rows.with_late_column("key", partial(keys_of, crrs, columns["parent"], columns["month"]))
 
 
 def _strips(entries: Entries, held: Array, stand_ins: Mapping[int, int], terms: Mapping[str, Array]) -> Rows:
@@ -151,14 +171,14 @@ def _strips(entries: Entries, held: Array, stand_ins: Mapping[int, int], terms: 
     is_early[len(held) - len(stand_ins) :] = True
     columns["awarded"][is_early] = FROM_THE_START
     columns["until"][is_early] = list(stand_ins.values())
-    return entries.crrs.only("account").take(columns["parent"]).with_columns(list_stands_in=is_early, **columns)
+    return _with_accounts_and_keys(entries.crrs, columns | {"list_stands_in": is_early})
 
 
 def _sales(entries: Entries, taken: list[Sold]) -> Rows:
     columns = _columns(entries, np.array([each.sale for each in taken], int))
     columns["mw"] = np.array([each.mw for each in taken], float)
     columns["strip"] = np.array([each.strip for each in taken], int)
-    return entries.crrs.only("account").take(columns["parent"]).with_columns(**columns)
+    return _with_accounts_and_keys(entries.crrs, columns)
 
 
 def awards_in_order(market: Register) -> tuple[Rows, Array]:

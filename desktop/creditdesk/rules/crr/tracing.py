@@ -10,7 +10,7 @@ from ...market.grouping import sum_groups
 from ...market.rows import Array, Rows
 from ..case import Case
 from .months import MONTHS
-from .register import Register, register
+from .register import Register, register, running_register
 from .timeline import Timeline, TimelineStep
 
 _DUST = 1e-6  # MW
@@ -63,9 +63,13 @@ def _gaps_of(case: Case, line: Timeline, month: int, holder: str, own: pd.DataFr
     return found
 
 
-def gaps(case: Case, accounts: list[str], original: int | None = None) -> list[Gap]:
-    """In the lists known on the day, from the current month on. With `original`, of that CRR alone."""
-    market = register(case.book)
+def gaps(case: Case, accounts: list[str]) -> list[Gap]:
+    """In the lists known on the day, from the current month on."""
+    return _gaps(case, running_register(case.book), accounts, None)
+
+
+def _gaps(case: Case, market: Register, accounts: list[str], original: int | None) -> list[Gap]:
+    """With `original`, of that CRR alone."""
     if not market.timelines:
         return []
     balances = _balances(market, accounts)
@@ -105,4 +109,4 @@ def story(case: Case, crr: str) -> Story:
     is_event = (rows["listed"] == "") & (rows["listing"] != "loading")
     order = np.lexsort((rows["start_date"], rows["sells"] != "", is_event, mine["period"], mine["awarded"]))
     accounts = sorted(set(rows["account"]))
-    return Story(rows.take(order), mine["awarded"].to_numpy()[order], gaps(case, accounts, int(named[0])))
+    return Story(rows.take(order), mine["awarded"].to_numpy()[order], _gaps(case, market, accounts, int(named[0])))

@@ -15,7 +15,7 @@ from ..case import Case
 from ..position import Position, position
 from .entries import sale_of
 from .holdings import holdings
-from .register import register
+from .register import running_register
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def _offered(market: Case, trade: Trade) -> Rows:
 
 def _unsold(market: Case, held: Rows) -> Array:
     """Each month's MW less the sales dated later, so that going back a day cannot sell them twice."""
-    listed = register(market.book)
+    listed = running_register(market.book)
     sales = listed.sales.having(account=held["account"][0])
     sales = sales.take((listed.crrs["sells"][sales["parent"]] == held["crr"][0]) & (sales["awarded"] > market.today))
     first, last = held["month"][0], held["month"][-1]

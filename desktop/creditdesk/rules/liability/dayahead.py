@@ -64,7 +64,7 @@ def _paid_per_mw(prices: Array, crrs: Rows, day: date) -> tuple[Array, Array]:
 
 
 def _crr_payment(case: Case, account: str, day: date) -> Figure | None:
-    if case.book.account(account).type != "CRRAH" or not len(case.book.rows("crrs")):
+    if case.book.account(account).type != "CRRAH" or not len(case.book.crrs_from(min(day, case.day))):
         return None
     prices = case.book.prices.derived(("DAM day", day), lambda: case.book.prices.hourly("dam", day, day))
     if day > case.day and np.isnan(prices).all():
