@@ -20,6 +20,7 @@ from tests.support import DEMO_DAY, ROOT
 RELEASE = "8bb1de4"
 TODAY = "protocols-2026"
 MONTH = 30  # days
+TURNS = 7  # of each release in turn, since a shared computer's speed drifts
 
 
 @dataclass(frozen=True)
@@ -69,8 +70,8 @@ def figures(market, folder):
     lines = []
     for name, day, rules in asked:
         options = ("--day" if name == "dam" else "--date", day, "--rules", rules, "--json")
-        now = quickest(lambda name=name, options=options: command(name, market, *options))
-        then = quickest(lambda name=name, options=options: command(name, own, *options, source=source))
+        turns = [(command(name, market, *options), command(name, own, *options, source=source)) for _ in range(TURNS)]
+        now, then = (min(costs, key=lambda each: each.seconds) for costs in zip(*turns, strict=True))
         lines.append(f"`{name}` under {rules} {now}; {RELEASE} {then}; {then.seconds / now.seconds:.1f}x faster")
     return lines
 

@@ -1,6 +1,6 @@
-"""Commands about positions: position, explain, credit, assign, run, compare and reconcile."""
+"""Commands about positions: position, explain and run."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -10,31 +10,22 @@ from pathlib import Path
 import click
 import numpy as np
 
-from ..desk import comparing, crrs, daily_run, editors, overview
+from ..desk import crrs, daily_run, overview
 from ..desk.answers import position_json
-from ..desk.desk import Desk, each_party, find_rulebook
+from ..desk.desk import Desk
 from ..desk.sharing import each_answer
-from ..desk.trees import figure_json, sheet_json
-from ..importing.numbers import read_typed_money
-from ..importing.values import read_choice
+from ..desk.trees import figure_json
 from ..market.errors import Refused
-from ..market.hours import BLOCKS
-from ..market.money import total
-from ..market.sheet import Sheet, Style
 from ..rules.case import Case
 from ..rules.finding import find_among, find_figure
 from ..rules.position import Position
 from ..rules.position import position as position_of
 from ..store.decisions import Headline
 from .common import (
-    MONEY,
     answer,
-    as_json,
     command,
-    creditdesk,
     for_party,
     json_member,
-    on_date,
     open_desk,
     print_members,
     progress,
@@ -42,7 +33,6 @@ from .common import (
     table,
     tree_lines,
     warn,
-    workspace,
 )
 
 
@@ -145,96 +135,6 @@ def explain(
         answer(as_json, lambda: {party: figure_json(figure)}, lambda: tree_lines(figure))
 
 
-def _credit_json(credit: editors.Credit) -> dict[str, object]:
-    auctions = {}
-    for name in dict.fromkeys(line.auction.auction for line in credit.lines):
-        lines = [line for line in credit.lines if line.auction.auction == name]
-        auctions[name] = {
-            "state": lines[0].state,
-            "lock_date": lines[0].lock_date,
-            "requested": total(line.requested for line in lines if line.requested),
-            "locked": total(line.credit.amount for line in lines if line.state == "locked"),
-            "provisional": lines[0].state == "locked" and name not in credit.now.case.book.locks,
-            "time_of_use": {line.block: line.credit for line in lines if line.block},
-        }
-    accounts = {name: {"commitments": credit.holder_commitments(name)} for name in credit.now.case.account_ids("CRRAH")}
-    totals = {
-        "available": credit.now.standing.available,
-        "commitments": credit.commitments,
-        "remaining": credit.remaining,
-    }
-    return {**totals, "auctions": auctions, "accounts": accounts}
-
-
-def _credit_shown(credit: editors.Credit) -> Iterator[Sheet | str]:
-    holders = credit.now.case.account_ids("CRRAH")
-    heads = {"Auction Market": Style.TEXT, "State": Style.TEXT, "Lock Date": Style.DATE, "Time Of Use": Style.TEXT}
-    heads |= dict.fromkeys(("Counter-Party Credit", *(f"Self-imposed, {holder}" for holder in holders)), Style.MONEY)
-    rows = (
-        (
-            line.auction.auction,
-            line.state,
-            line.lock_date,
-            line.block or "all",
-            line.credit,
-            *map(line.self_imposed.get, holders),
-        )
-        for line in credit.lines
-    )
-    yield Sheet.of(credit.now.case.counterparty.name, heads, rows)
-    totals = (credit.commitments, credit.now.standing.available.named("Available Credit"), credit.remaining)
-    yield "   ".join(f"{each.name} {each.text}" for each in totals) + "\n"
-
-
-def _show_credit(desk: Desk, day: date, party: str, as_json: bool) -> None:
-    found = {case.party: editors.credit(case) for case in each_party(desk.case(day, party), progress)}
-    answer(
-        as_json,
-        lambda: {name: _credit_json(credit) for name, credit in found.items()},
-        lambda: (part for credit in found.values() for part in _credit_shown(credit)),
-    )
-
-
-@command("credit")
-@for_party()
-def credit(workspace: Path, day: date, rules: str | None, as_json: bool, party: str) -> None:
-    """What the auction credit editors show."""
-    with reading(workspace, rules) as desk:
-        _show_credit(desk, day, party, as_json)
-
-
-@command("assign", context_settings={"ignore_unknown_options": True})
-@for_party(required=True)
-@click.option("--auction", required=True)
-@click.option("--account", default="", help="Set this holder's self-imposed limit instead.")
-@click.option("--tou", default="", help="The time of use, in a long-term auction.")
-@click.argument("amount")
-def assign(
-    workspace: Path,
-    day: date,
-    rules: str | None,
-    as_json: bool,
-    party: str,
-    auction: str,
-    account: str,
-    tou: str,
-    amount: str,
-) -> None:
-    """Save a request for auction credit. AMOUNT is such as 1,500,000 or $1.5m, or 'blank' to clear it."""
-    try:
-        block = read_choice(tou, BLOCKS) if tou else ""
-    except ValueError as error:
-        raise Refused(f"The time of use '{tou}' {error}.") from error
-    try:
-        value = None if amount.strip().lower() in ("", "blank") else read_typed_money(amount)
-    except ValueError as error:
-        raise Refused(f"The amount '{amount}': {error}.") from error
-    desk = open_desk(workspace, rules)
-    with desk.workspace.writing("assign"):
-        warn(*editors.save(desk, desk.case(day, party), {(auction, account, block): value}))
-    _show_credit(desk, day, party, as_json)
-
-
 @command("run")
 @click.option("--final", is_flag=True, help="The day's final run; otherwise it is preliminary.")
 @click.option("--dry-run", is_flag=True, help="Say what would be recorded, and record nothing.")
@@ -247,45 +147,3 @@ def run(workspace: Path, day: date, rules: str | None, as_json: bool, final: boo
         warn("Dry run: nothing was recorded. A run would record this:")
     warn(*outcome.steps or [f"{day} has been run already, and nothing has changed since."])
     show_positions(desk, day, outcome.positions, as_json)
-
-
-@creditdesk.command("compare")
-@workspace
-@on_date
-@for_party()
-@click.option(
-    "--rules",
-    "names",
-    multiple=True,
-    required=True,
-    metavar="NAME_OR_FILE",
-    help="Twice; or once, against the workspace's.",
-)
-@as_json
-def compare(workspace: Path, day: date, party: str, names: tuple[str, ...], as_json: bool) -> None:
-    """Two rulebooks side by side on the same book."""
-    if len(names) > 2:
-        raise click.BadParameter("give it once or twice", param_hint="--rules")
-    with reading(workspace, None) as desk:
-        market = desk.case(day, party)
-        first, second = [market.rulebook, *map(find_rulebook, names)][-2:]
-        found, sides = comparing.compare(market, first, second, progress), ("a", "b", "change")
-        data = {
-            "rules": dict(zip(sides, found.names, strict=False)),
-            "total": {role: dict(zip(sides, found.total(role), strict=True)) for role in comparing.COMPARED},
-            "counterparties": {
-                name: {role: dict(zip(sides, found.amounts(name, role), strict=True)) for role in comparing.COMPARED}
-                for name in found.pairs
-            },
-        }
-        answer(as_json, lambda: data, lambda: [found.sheet])
-
-
-@command("reconcile")
-@for_party(required=True)
-@click.option("--tolerance", type=MONEY, default="1", help="Differences up to this agree; $1 if not given.")
-def reconcile(workspace: Path, day: date, rules: str | None, as_json: bool, party: str, tolerance: Decimal) -> None:
-    """Our figures beside those that ERCOT reported, which are imported as 'reported figures'."""
-    with reading(workspace, rules) as desk:
-        sheet = comparing.reconcile(desk.position(day, party), tolerance)
-        answer(as_json, lambda: {party: sheet_json(sheet)}, lambda: [sheet])

@@ -12,9 +12,11 @@ from .. import __version__
 _MODULES = {
     "archive": ("archive",),
     "calls": ("calls", "correct"),
+    "comparing": ("compare", "reconcile"),
+    "credit": ("credit", "assign"),
     "data": ("import", "undo", "prices", "check", "backup", "restore", "rules"),
     "day": ("day",),
-    "figures": ("position", "explain", "credit", "assign", "run", "compare", "reconcile"),
+    "figures": ("position", "explain", "run"),
     "holdings": ("holdings",),
     "markets": ("adders", "screen", "dam"),
     "outlook": ("outlook",),

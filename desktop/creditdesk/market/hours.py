@@ -1,7 +1,7 @@
 """Hours in Central Prevailing Time, and the time-of-use blocks. Days in arrays are ordinals."""
 
 from datetime import date, datetime, time
-from functools import cache
+from functools import cache, lru_cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -68,6 +68,11 @@ def day_length(days: Array | int) -> Array:
 
 def day_of_hour(hours: Array) -> Array:
     return np.searchsorted(_starts(), hours, side="right") - 1 + _FIRST
+
+
+@lru_cache(maxsize=1024)
+def month_of_hour(hour: int) -> int:
+    return int(months_of(day_of_hour(np.array([hour])))[0])
 
 
 @cache

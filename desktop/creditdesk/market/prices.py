@@ -11,7 +11,7 @@ from .calendars import month_end, month_of, month_start, name_some
 from .daily_sums import MISSING as MISSING
 from .daily_sums import PARTS, DailySums, summed
 from .grouping import look_up
-from .hours import day_of_hour, day_start, hour_grid, month_hours, months_of
+from .hours import day_of_hour, day_start, hour_grid, month_hours, month_of_hour, months_of
 from .rows import Array, Numbering
 
 MARKETS = {"dam": 1, "rtm": 4, "mcpc": 1, "rt_mcpc": 4}
@@ -111,7 +111,7 @@ class Prices:
     def at(self, market: str, points: Array, hours: Array, intervals: Array | None = None) -> Array:
         """The price by point number and UTC hour: of the interval from 1, or of the whole hour where that is 0."""
         per_hour = MARKETS[market]
-        first, last = (month_of(date.fromordinal(day)) for day in day_of_hour(np.array([hours.min(), hours.max()])))
+        first, last = month_of_hour(int(hours.min())), month_of_hour(int(hours.max()))
         stored = np.empty((len(hours), per_hour), np.int32)
         for month in range(first, last + 1):
             span = month_hours(month)

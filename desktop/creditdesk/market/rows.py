@@ -27,7 +27,7 @@ NEVER = 9_999_999
 """A blank date. It is later than any ordinal, so `paid <= day` is false of an unpaid invoice."""
 SECONDS = 86_400
 """In a day. A date and time is held as its ordinal's seconds."""
-_FEW, _MANY = 32, 5_000  # labels
+_FEW, _MANY = 32, 5_000
 UNSAVED = 2**31 - 1
 """The file of a record that is only being tried."""
 
@@ -90,6 +90,13 @@ class Rows:
         """A number from 0 for each distinct combination of these columns, in order of first appearance."""
         return group_numbers(*map(self.codes, names))
 
+    def distinct(self, name: str) -> list[Any]:
+        """In no particular order."""
+        column = self._selected(name)
+        if not isinstance(column, Coded):
+            return list(set(column.tolist()))
+        return list(column.labels[np.bincount(column.codes, minlength=len(column.labels)) > 0])
+
     def among_texts(self, name: str, *texts: str) -> Array:
         """For each row, whether its column holds any of them."""
         column = self._columns[name]
@@ -131,7 +138,8 @@ class Rows:
         return Rows(self._columns, self._files, self.positions[selector])
 
     def sorted_by(self, name: str) -> "Rows":
-        return self.take(np.argsort(self[name], kind="stable"))
+        values = self[name]
+        return self if (values[1:] >= values[:-1]).all() else self.take(np.argsort(values, kind="stable"))
 
     def with_columns(self, **columns: Array | Coded) -> "Rows":
         """A table of these rows alone, with columns added or replaced."""
@@ -144,6 +152,10 @@ class Rows:
             return build() if name == late else self._selected(name)
 
         return Rows(LazyColumns([*self._columns, late], column, {}), self._files)
+
+    def at_hand(self, *names: str) -> "Rows":
+        """The same rows, with some columns copied out of the table, for rows that are sifted again and again."""
+        return _AtHand(self._columns, self._files, self.positions, {name: self[name] for name in names})
 
     def only(self, *names: str) -> "Rows":
         return Rows({name: self._columns[name] for name in names}, self._files, self._index)
@@ -176,6 +188,26 @@ class Rows:
     def origins(self) -> list[str]:
         pairs = zip(self["file"].tolist(), self["row"].tolist(), strict=True)
         return [origin(self._files.get(file, "not saved"), row) for file, row in pairs]
+
+
+class _AtHand(Rows):
+    def __init__(
+        self, columns: Mapping[str, Array | Coded], files: Mapping[int, str], index: Array, copies: Mapping[str, Array]
+    ):
+        super().__init__(columns, files, index)
+        self._copies = copies
+        for values in copies.values():
+            values.flags.writeable = False
+
+    def __getitem__(self, name: str) -> Array:
+        return self._copies[name] if name in self._copies else super().__getitem__(name)
+
+    def take(self, selector: Array | slice) -> Rows:
+        index = self.positions[selector]
+        if len(index) <= _FEW:
+            return Rows(self._columns, self._files, index)
+        copies = {name: values[selector] for name, values in self._copies.items()}
+        return _AtHand(self._columns, self._files, index, copies)
 
 
 class LazyColumns(Mapping[str, Array | Coded]):

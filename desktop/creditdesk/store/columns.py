@@ -114,7 +114,8 @@ def among_changed_parts(kind: Kind) -> str:
     """More of a WHERE clause, which finds the rows that a write has changed without a look at all the others."""
     if (part := _PARTED_BY.get(kind.table)) is None:
         return ""
-    return f" AND {part} IN (SELECT part FROM changed_parts WHERE name = '{kind.table}')"
+    # Joining '' takes away the column's type, with which SQLite would not use the index on an expression.
+    return f" AND {part} IN (SELECT part || '' FROM changed_parts WHERE name = '{kind.table}')"
 
 
 def _summary(table: str, columns: Columns) -> Columns | None:

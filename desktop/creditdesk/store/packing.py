@@ -7,7 +7,8 @@ from the least, in as few bytes as hold it. Text is a number for each row, with 
 import json
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ..market.grouping import factorized
 from ..market.rows import Array, Coded, LazyColumns
 
 Columns = Mapping[str, Array | Coded]
+_SHARED_LABELS = 5_000
 _HEADER = 4  # bytes that give the header's length
 
 
@@ -38,6 +40,9 @@ def pack(columns: Columns, compress: bool = False) -> bytes:
     for name, column in columns.items():
         if isinstance(column, Coded):
             codes, used = factorized(column.codes)
+            if len(used) <= _SHARED_LABELS:  # in order, so that parts with the same texts have the same bytes
+                order = np.argsort(column.labels[used])
+                codes, used = np.argsort(order)[codes], used[order]
             labels = zlib.compress(json.dumps(column.labels[used].tolist()).encode(), 1)
         else:
             codes, labels = column, b""
@@ -53,14 +58,14 @@ def pack(columns: Columns, compress: bool = False) -> bytes:
 class _PackedTexts(Coded):
     """Its labels are unpacked only if they are read. Grouping by a column of ids needs none of them."""
 
-    def __init__(self, codes: Array, packed: memoryview):
-        vars(self).update(codes=codes, _packed=packed)
+    def __init__(self, codes: Array, packed: bytes):
+        vars(self).update(codes=codes, packed=packed)
 
-    _packed: memoryview
+    packed: bytes
 
     @cached_property
     def labels(self) -> Array:
-        return np.array(json.loads(zlib.decompress(self._packed)), object)
+        return np.array(json.loads(zlib.decompress(self.packed)), object)
 
 
 class Pack(Mapping[str, Array | Coded]):
@@ -82,26 +87,51 @@ class Pack(Mapping[str, Array | Coded]):
     def __len__(self) -> int:
         return len(self._places)
 
-    def __getitem__(self, name: str) -> Array | Coded:
-        kind, least, numbers, labels = self._places[name]
+    def _values(self, name: str) -> Array:
+        kind, _, numbers, _ = self._places[name]
         content = self._blob[numbers]
-        values = np.frombuffer(zlib.decompress(content) if self._is_compressed else content, kind)
+        return np.frombuffer(zlib.decompress(content) if self._is_compressed else content, kind)
+
+    def is_whole_numbers(self, name: str) -> bool:
+        kind, _, _, labels = self._places[name]
+        return bool(labels.stop == labels.start and np.dtype(kind).kind != "f")
+
+    def unpack_into(self, name: str, whole_numbers: Array) -> None:
+        np.add(self._values(name), self._places[name][1], out=whole_numbers, dtype=np.int64, casting="unsafe")
+
+    def __getitem__(self, name: str) -> Array | Coded:
+        values, (_, least, _, labels) = self._values(name), self._places[name]
         if labels.stop > labels.start:
-            return _PackedTexts(values.astype(np.int32), self._blob[labels])
+            return _PackedTexts(values.astype(np.int32), bytes(self._blob[labels]))
         return values if values.dtype.kind == "f" else np.add(values, least, dtype=np.int64, casting="unsafe")
 
 
-def joined(pieces: Sequence[Array | Coded]) -> Array | Coded:
-    texts = [each for each in pieces if isinstance(each, Coded)]
-    if len(pieces) == 1:
-        return pieces[0]
-    if not texts:
-        return np.concatenate([each for each in pieces if not isinstance(each, Coded)])
-    together = coded(np.concatenate([each.labels for each in texts]))
-    renumbered = np.split(together.codes.astype(np.int32), np.cumsum([len(each.labels) for each in texts]))
-    return Coded(
-        np.concatenate([new.take(old.codes) for new, old in zip(renumbered, texts, strict=False)]), together.labels
-    )
+def _joined_texts(pieces: Sequence[Coded], places: Sequence[slice]) -> Coded:
+    """Most parts of a table have the same accounts, which are then unpacked and numbered only once."""
+    sources = [each.packed if isinstance(each, _PackedTexts) else id(each) for each in pieces]
+    labels = {source: each.labels for source, each in dict(zip(sources, pieces, strict=True)).items()}
+    together = coded(np.concatenate(list(labels.values())))
+    ends = np.cumsum([len(each) for each in labels.values()])
+    renumbered = dict(zip(labels, np.split(together.codes.astype(np.int32), ends), strict=False))
+    codes = np.empty(places[-1].stop, np.int32)
+    for source, piece, place in zip(sources, pieces, places, strict=True):
+        renumbered[source].take(piece.codes, out=codes[place], mode="clip")
+    return Coded(codes, together.labels)
+
+
+def _joined(packs: Sequence[Columns], places: Sequence[slice], name: str) -> Array | Coded:
+    if len(packs) == 1:
+        return packs[0][name]
+    packed = [each for each in packs if isinstance(each, Pack) and each.is_whole_numbers(name)]
+    if len(packed) == len(packs):
+        numbers = np.empty(places[-1].stop, np.int64)
+        for each, place in zip(packed, places, strict=True):
+            each.unpack_into(name, numbers[place])
+        return numbers
+    pieces = [each[name] for each in packs]
+    if texts := [each for each in pieces if isinstance(each, Coded)]:
+        return _joined_texts(texts, places)
+    return np.concatenate([each for each in pieces if not isinstance(each, Coded)])
 
 
 class _Ids(Coded):
@@ -145,11 +175,10 @@ class Joined(LazyColumns):
     """Packs end to end."""
 
     def __init__(self, packs: Sequence[Columns], ids: str = ""):
-        given = {}
-        if ids and len(packs) > 1:
-            sizes = [each.rows if isinstance(each, Pack) else len(each[ids]) for each in packs]
-            given[ids] = _Ids(packs, sizes, ids)
-        super().__init__(packs[0], lambda name: joined([each[name] for each in packs]), given)
+        sizes = [each.rows if isinstance(each, Pack) else len(each[next(iter(each))]) for each in packs]
+        places = [slice(*ends) for ends in pairwise([0, *accumulate(sizes)])]
+        given = {ids: _Ids(packs, sizes, ids)} if ids and len(packs) > 1 else {}
+        super().__init__(packs[0], partial(_joined, packs, places), given)
 
 
 def taken(columns: Columns, chosen: Array) -> dict[str, Array | Coded]:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ...market.book import Book
-from ...market.grouping import first_of_groups
 from ...market.hours import BLOCKS, block_numbers, months_of
 from ...market.rows import Array, Numbering, Rows
 from .months import MONTHS
@@ -14,7 +13,7 @@ class _Latest:
     """Of the values for a path and block (and month), the latest dated; the lowest if several share the date."""
 
     def __init__(self, paths: Rows, parents: Array, months: Array, dates: Array, values: Array):
-        points = {name for end in ("source", "sink") for name in paths.take(first_of_groups(paths.numbers(end)))[end]}
+        points = sorted({*paths.distinct("source"), *paths.distinct("sink")})
         self._points, self._size = Numbering({name: n for n, name in enumerate(points, 1)}, 0), len(points) + 1
         keys = self._keys(paths)[parents] + months
         known = np.flatnonzero(~np.isnan(values))
@@ -33,7 +32,7 @@ class _Latest:
         if not len(self._values):
             return np.full(len(paths), np.nan)
         keys = self._keys(paths) + months
-        found = np.searchsorted(self._sorted, keys * 2**20 + day, side="right") - 1
+        found = self._sorted.searchsorted(keys * 2**20 + day, "right") - 1
         return np.where((found >= 0) & (self._sorted[found] >> 20 == keys), self._values[found], np.nan)
 
 

@@ -58,11 +58,12 @@ def adte(case: Case, account: str, issued: Rows, day: int, name: str = Key.CURRE
 def _mean_statement_by_day(issued: Rows, days: range, count: int) -> dict[int, float]:
     """For each day on which a statement was known, latest first: the mean of the latest `count` issued by it."""
     # Newest Operating Day first, and nothing older than what the earliest day still uses.
-    dates, amounts = issued["issued"][::-1], issued["amount"][::-1]
-    reach = np.searchsorted((dates <= days[-1]).cumsum(), count) + 1
-    is_known = dates[:reach] <= np.arange(days.start, days.stop, days.step)[:, None]
+    is_early = issued["issued"][::-1] <= days[-1]
+    reached = latest(issued, int(np.searchsorted(is_early.cumsum(), count)) + 1)
+    dates, amounts = reached["issued"][::-1], reached["amount"][::-1]
+    is_known = dates <= np.arange(days.start, days.stop, days.step)[:, None]
     is_used = is_known & (is_known.cumsum(axis=1, dtype=np.int32) <= count)
-    sums, counts = (is_used @ amounts[:reach]).tolist(), is_used.sum(axis=1).tolist()
+    sums, counts = (is_used @ amounts).tolist(), is_used.sum(axis=1).tolist()
     return {day: whole / used for day, whole, used in zip(days, sums, counts, strict=True) if used}
 
 

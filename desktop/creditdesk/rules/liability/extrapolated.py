@@ -36,12 +36,17 @@ _RESETTLEMENTS = {"RTM_FINAL": "RTM Final", "RTM_TRUEUP": "RTM True-Up"}
 _PEAK_DAY = "of the peak day"
 
 
-def pooled_statements(case: Case, type: str, accounts: list[str]) -> Rows:
-    each = [statements(case, account, type) for account in accounts]
+def _pooled(case: Case, each: list[Rows]) -> Rows:
     if len(each) == 1:
         return each[0]
     positions = np.sort(np.concatenate([np.zeros(0, int), *(rows.positions for rows in each)]))
     return case.book.rows("statements").at(positions).sorted_by("operating_day")
+
+
+def pooled_statements(case: Case, type: str, accounts: list[str], first_day: int = 0) -> Rows:
+    """From an Operating Day on."""
+    each = (statements(case, account, type) for account in accounts)
+    return _pooled(case, [rows.take(slice(rows["operating_day"].searchsorted(first_day), None)) for rows in each])
 
 
 def _without(rows: Rows, excluded: list[int]) -> Rows:
@@ -94,11 +99,9 @@ def settled_sums(case: Case, issued: Rows, figure: str) -> SettledSums:
     counted = _without(issued, excluded)
     days = settled_by_day(case, int(lookback))
     last_settled = np.array(list(days.values()))
-    running = np.concatenate([[0], counted["amount"].cumsum()])
-    through_last = running[np.searchsorted(counted["operating_day"], last_settled, side="right")]
-    before_first = running[
-        np.searchsorted(counted["operating_day"], last_settled - int(case["rtle_days"]), side="right")
-    ]
+    operating_days, running = counted["operating_day"], np.concatenate([[0], counted["amount"].cumsum()])
+    through_last = running[operating_days.searchsorted(last_settled, "right")]
+    before_first = running[operating_days.searchsorted(last_settled - int(case["rtle_days"]), "right")]
     sums = map(from_cents, (through_last - before_first).tolist())
     return SettledSums(case, lookback, counted, excluded, dict(zip(days, sums, strict=True)))
 
@@ -154,7 +157,9 @@ def highest_urta(case: Case, issued: Rows) -> Figure:
 
 def real_time_peaks(case: Case) -> tuple[Figure, Figure]:
     """The highest RTLE and the highest URTA."""
-    issued = pooled_statements(case, "RTM_INITIAL", case.account_ids("QSE"))
+    longest = max(int(lookback_of(case, figure)) for figure in ("RTLE", "URTA"))
+    first_day = min(settled_by_day(case, longest).values()) - int(case["rtle_days"])
+    issued = pooled_statements(case, "RTM_INITIAL", case.account_ids("QSE"), first_day)
     return highest_rtle(case, issued), highest_urta(case, issued)
 
 
@@ -164,7 +169,7 @@ def dale(case: Case, accounts: list[str]) -> Figure:
     multiplier = m1(case, case.day)
     last = last_settled_day_ahead(case)
     first = last - int(count) + 1
-    rows = _without(between(pooled_statements(case, "DAM", accounts), first, last), excluded)
+    rows = _without(between(pooled_statements(case, "DAM", accounts, first), first, last), excluded)
     formula = f"M1 x the DAM statements of the {count} days settled through {date.fromordinal(last)} / {count}"
     return Figure(
         Key.DALE,
@@ -231,11 +236,12 @@ def unbilled_resettlement(case: Case, name: str, type: str) -> Figure:
     """UFA or UTA."""
     key = Key(name.lower())
     days, window = case[f"{key}_days"], case["resettlement_window"]
-    rows = pooled_statements(case, type, case.account_ids("QSE"))
-    rows = _without(rows.take(rows["issued"] > case.today - int(window)), excluded_days(case, "OUT"))
+    each = (statements(case, account, type) for account in case.account_ids("QSE"))
+    recent = _pooled(case, [rows.take(rows["issued"] > case.today - int(window)) for rows in each])
+    rows = _without(recent, excluded_days(case, "OUT"))
     return Figure(
         key,
-        scaled(amount_of(rows), days, len(np.unique(rows["operating_day"]))),
+        scaled(amount_of(rows), days, len(set(rows["operating_day"].tolist()))),
         f"{days} x the mean per Operating Day of {_RESETTLEMENTS[type]} statements issued in the last {window} days",
         parameters=(days, window),
         detail=statement_listing(f"Statements in {key.caption}", rows),

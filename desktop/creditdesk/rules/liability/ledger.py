@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
-from functools import cached_property
 
 import numpy as np
 
@@ -31,45 +30,45 @@ class Basis(StrEnum):
     MIXED = "mixed"
 
 
+_DATES = {"statements": ("operating_day", "issued", "invoiced"), "estimates": ("date",)}
+"""The first is the day that a record is for."""
+_KNOWN_BY = {"statements": "issued", "estimates": "date"}
+
+
 class _Series:
     """An account's statements or estimates of one kind. They are put in order of day when first asked for."""
 
-    def __init__(self, rows: Rows, day: str, known_by: str):
-        self._rows, self._day, self._known_by = rows, day, known_by
-
-    @cached_property
-    def _in_order(self) -> tuple[Rows, int]:
-        """With the day by which all were known."""
-        return self._rows.sorted_by(self._day), int(self._rows[self._known_by].max())
+    def __init__(self, table: str, rows: Rows):
+        self._rows, self._dates, self._known_by = rows, _DATES[table], _KNOWN_BY[table]
+        self._all_known = 0
 
     def until(self, last_day: int) -> Rows:
         """Most often all of them, which then need no copying."""
-        rows, all_known = self._in_order
-        return rows if all_known <= last_day else rows.take(rows[self._known_by] <= last_day)
+        if not self._all_known:
+            self._rows = self._rows.at_hand(*self._dates).sorted_by(self._dates[0])
+            self._all_known = int(self._rows[self._known_by].max())
+        rows = self._rows
+        return rows if self._all_known <= last_day else rows.take(rows[self._known_by] <= last_day)
 
 
-def _series(case: Case, table: str, kind: str, day: str, known_by: str) -> dict[tuple[str, str], _Series]:
+def _series(case: Case, table: str, kind: str) -> dict[tuple[str, str], _Series]:
     """A table by account and kind. It is grouped once for the whole market."""
     shelf = case.book.shelves[table]
     if "series" not in shelf.indexes:
         groups = shelf.content.groups("account", kind)
-        shelf.indexes["series"] = {key: _Series(rows, day, known_by) for key, rows in groups.items()}
+        shelf.indexes["series"] = {key: _Series(table, rows) for key, rows in groups.items()}
     found: dict[tuple[str, str], _Series] = shelf.indexes["series"]
     return found
 
 
-def _estimate_series(case: Case) -> dict[tuple[str, str], _Series]:
-    return _series(case, "estimates", "kind", "date", "date")
-
-
 def statements(case: Case, account: str, type: str) -> Rows:
     """Those issued by the day, in order of Operating Day."""
-    series = _series(case, "statements", "type", "operating_day", "issued").get((account, type))
+    series = _series(case, "statements", "type").get((account, type))
     return series.until(case.today) if series else case.book.rows("statements").nothing
 
 
 def estimates(case: Case, account: str, kind: str, last_day: int) -> Rows:
-    series = _estimate_series(case).get((account, kind))
+    series = _series(case, "estimates", "kind").get((account, kind))
     return series.until(last_day) if series else case.book.rows("estimates").nothing
 
 
@@ -241,7 +240,7 @@ def given(case: Case, account: str, kind: str, name: str = "", paragraph: str = 
 
 def unused_estimates(case: Case, account: str, used: Collection[str]) -> list[str]:
     """A warning for each amount that was given for an account, and that the rulebook leaves out."""
-    groups = _estimate_series(case)
+    groups = _series(case, "estimates", "kind")
     unused = (given(case, account, kind) for kind in STANDING_KINDS if kind not in used and (account, kind) in groups)
     return [
         f"The {each.key.upper()} of {each.text} given for {account} is not counted under {case.rulebook.name}."

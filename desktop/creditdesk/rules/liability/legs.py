@@ -80,7 +80,7 @@ class Leg:
 
     def of(self, what: str, mwh: Array) -> "Leg":
         """Another quantity of the same rows, at the same prices."""
-        return replace(self, what=what, mwh=mwh)
+        return Leg(what, self.rows, mwh, self.market, self.point, self.price, self.warnings)
 
 
 def leg(book: Book, what: str, market: str, rows: Rows, mwh: Array, point: str = "settlement_point") -> Leg:
@@ -89,10 +89,10 @@ def leg(book: Book, what: str, market: str, rows: Rows, mwh: Array, point: str =
 
 def together(*legs: Leg) -> list[Leg]:
     """The sides of a spread. A row that lacks any of its prices is left out of all."""
+    if not any(each.warnings for each in legs):
+        return list(legs)
     lacking = np.isnan(sum(each.price for each in legs))
-    return (
-        [replace(each, price=np.where(lacking, np.nan, each.price)) for each in legs] if lacking.any() else list(legs)
-    )
+    return [replace(each, price=np.where(lacking, np.nan, each.price)) for each in legs]
 
 
 def path_legs(book: Book, market: str, paths: Rows, mwh: Array) -> list[Leg]:

@@ -52,6 +52,8 @@ def _net_trades_sold(volumes: Rows, purchase_share: Parameter) -> Array:
     sold = volume(volumes, "sold_mwh") - volume(volumes, "bought_mwh")
     if not (sold < 0).any():
         return np.asarray(sold)
+    if not (sold > 0).any():
+        return np.asarray(float(purchase_share) * sold)
     places = group_numbers(hours_of(volumes), volumes["interval"], volumes.codes("settlement_point"))
     return np.asarray(np.where(sum_groups(places, sold)[places] < 0, float(purchase_share), 1) * sold)
 

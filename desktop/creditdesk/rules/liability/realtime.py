@@ -125,7 +125,8 @@ def real_time_days(
     stated = np.sort(np.concatenate([issued["operating_day"], estimated["date"]]), kind="stable")
     days, warnings = _worked_out(case, account, measured[~is_among(measured, stated)])
     if since is None:
-        recent = min(sorted({*stated.tolist(), *days})[-latest:], default=case.today)
+        day_ends = np.append(stated[1:] != stated[:-1], True)[: len(stated)]
+        recent = min(sorted({*stated[day_ends][-latest:].tolist(), *days})[-latest:], default=case.today)
         issued = issued.take((issued["operating_day"] >= recent) | (issued["invoiced"] > case.today))
     else:
         issued = issued.take(issued["operating_day"] >= since)
