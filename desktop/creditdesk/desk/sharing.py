@@ -17,14 +17,18 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, Generic, TypeVar
 
-from ..market.errors import Progress, no_progress
+from ..market.errors import Progress, Refused, no_progress
+from ..rules import methods
 from ..rules.case import Case
+from ..rules.crr.valuation import NO_CRRS
+from ..store.workspace import Workspace
 from .desk import Desk
 
 T = TypeVar("T")
 
 FEWEST_PARTIES = 100
 _MOST_PROCESSES = 4  # each holds the market in memory
+_TURN = 0.0001  # seconds; SQLite gives up Python's lock at every row, and must not wait long to have it back
 _NOBODY, _THIS_PROCESS = 0, 1
 
 
@@ -95,12 +99,30 @@ def _helper(context: Any, question: _Question[Any], process: int) -> Iterator[An
             helper.join()
 
 
+@contextmanager
+def _loading_ledgers(workspace: Workspace, case: Case) -> Iterator[None]:
+    """A position begins with its CRRs. Meanwhile the other core can read what its liabilities will need."""
+
+    def load() -> None:
+        with suppress(Refused), workspace.reading():
+            methods.liability(case).exposure(case, NO_CRRS)
+
+    loader, usual_turn = threading.Thread(target=load), sys.getswitchinterval()
+    sys.setswitchinterval(_TURN)
+    loader.start()
+    try:
+        yield
+    finally:
+        loader.join()
+        sys.setswitchinterval(usual_turn)
+
+
 def _shared(context: Any, market: Case, question: _Question[T], progress: Progress) -> dict[str, T]:
     found: dict[str, T] = {}
     workspace, mine = question.desk.workspace, question.taken_by(_THIS_PROCESS, market)
     if context.get_start_method() == "fork":
         first = next(mine)  # it loads what all parties share, and the helpers inherit that
-        with workspace.reading():
+        with _loading_ledgers(workspace, first), workspace.reading():
             found[first.party] = _answered(first, question.answer)
     with ExitStack() as reading, ExitStack() as helpers:  # this process leaves the workspace last, and tidies its log
         inlets = {}

@@ -12,15 +12,25 @@ Array = NDArray[Any]
 _WORTH_PANDAS = 100_000  # values
 
 
+def _firsts_alike(values: Array) -> Array:
+    """For each value, the position of the first that equals it."""
+    order = values.argsort()
+    ordered, is_start = values.take(order), np.ones(len(values), bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=is_start[1:])
+    firsts = np.empty(len(values), np.int64)
+    firsts[order] = np.minimum.reduceat(order, is_start.nonzero()[0]).take(is_start.cumsum() - 1)
+    return firsts
+
+
 def factorized(values: Array) -> tuple[Array, Array]:
     """`pandas.factorize`: a number for each value in order of first appearance, and the distinct values.
 
     Loading pandas takes as long as a small market's positions, so short arrays do without it.
     """
     if len(values) < _WORTH_PANDAS and values.dtype.kind in "biu":
-        distinct, places = np.unique(values, return_inverse=True)
-        numbers = _numbered_in_order(places, len(distinct))
-        return numbers, values[first_of_groups(numbers)]
+        firsts = _firsts_alike(values)
+        is_first = firsts == np.arange(len(values))
+        return (is_first.cumsum() - 1).take(firsts), values[is_first]
     if len(values) < _WORTH_PANDAS and values.dtype == object:
         listed = values.tolist()
         known = {text: number for number, text in enumerate(dict.fromkeys(listed))}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from datetime import date
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, TypeVar
 
 import numpy as np
@@ -119,7 +119,7 @@ class Prices:
             places = points[inside] * len(span) + hours[inside] - span.start
             stored[inside] = self._month(market, month).reshape(-1, per_hour).take(places, axis=0)
         dollars = _dollars(stored)
-        whole = np.asarray(sum(dollars.T) / per_hour)
+        whole = np.asarray(reduce(np.add, dollars.T) / per_hour)
         if intervals is None or not intervals.any():
             return whole
         return np.where(intervals > 0, dollars[np.arange(len(dollars)), intervals - 1], whole)

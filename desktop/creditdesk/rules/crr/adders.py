@@ -3,72 +3,32 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property, partial
+from functools import cache, cached_property
 
 import numpy as np
 from dateutil.relativedelta import relativedelta
 
-from ...market.calendars import DAY, month_end, month_of, month_start, name_some
-from ...market.daily_sums import OFF_PEAK, PEAK, hours_by_part
+from ...market.calendars import DAY, name_some
 from ...market.figure import Parameter
 from ...market.grouping import first_of_groups, group_numbers, sum_groups
-from ...market.hours import BLOCKS, block_hours, months_of
-from ...market.prices import Prices
+from ...market.hours import block_hours, months_of
 from ...market.rows import Array, Rows
 from ...market.statistics import lowest_needed, percentile
 from ..case import Case
 from ..gaps import missing_prices
 from .holdings import path_names, points_of
 from .published import published_adders
+from .rolling import LookBack, look_back
+from .rolling import daily_means as daily_means
 
 WINDOWS = ("window_peak_weekday", "window_peak_weekend", "window_off_peak")
 ALL_YEAR = -1
-_PART_OF_BLOCK = (PEAK, PEAK, OFF_PEAK)
-_SAMPLED_EVERY = 6  # days
 _BATCH = 64  # paths at a time, so that their series stay in the processor's cache
 
 
 def season_of(months: Array) -> Array:
     """0 for December to February, through 3 for September to November."""
     return np.asarray((months + 1) % 12 // 3)
-
-
-def daily_means(prices: Prices, month: int) -> tuple[Array, Array, Array]:
-    """The mean price by block, point and day; which days have each block; which days a point has in full."""
-    dollars, counts = prices.daily_sums(month)
-    days = np.arange(month_start(month).toordinal(), month_end(month).toordinal() + 1)
-    has_block = np.stack([block_hours(block, days, days) > 0 for block in range(len(BLOCKS))])
-    means = np.full((len(BLOCKS), *dollars.shape[:2]), np.nan)
-    for block, part in enumerate(_PART_OF_BLOCK):
-        is_known = has_block[block] & (counts[..., part] > 0)
-        np.divide(dollars[..., part], counts[..., part], out=means[block], where=is_known)
-    hours = hours_by_part(month)
-    is_complete = (counts[..., PEAK] == hours[:, PEAK]) & (counts[..., OFF_PEAK] == hours[:, OFF_PEAK])
-    return means, has_block, is_complete
-
-
-def _rolled(prices: Prices, windows: tuple[int, ...], first_month: int, last_month: int) -> tuple[Array, Array]:
-    """By block, point and calendar day: the mean of the latest daily means, or NaN if one of them is missing."""
-    months = [
-        prices.derived(("daily means", month), partial(daily_means, prices, month))
-        for month in range(first_month, last_month + 1)
-    ]
-    means, has_block, complete = (np.concatenate(part, axis=-1) for part in zip(*months, strict=True))
-    rolled = np.empty(means.shape)
-    for block, size in enumerate(windows):
-        # A day missing for every point is passed over. One missing for only some spoils their windows, since the
-        # two ends of a path must be averaged over the same days.
-        counted = has_block[block] & ~np.isnan(means[block]).all(axis=0)
-        daily = np.pad(means[block][:, counted], ((0, 0), (size + 1, 0)))
-        gappy = np.flatnonzero(np.isnan(daily.sum(axis=1)))
-        gaps = np.isnan(daily[gappy]).cumsum(axis=1)
-        daily[gappy] = np.nan_to_num(daily[gappy])
-        sums = daily.cumsum(axis=1)
-        full = (sums[:, size:] - sums[:, :-size]) / size
-        full[gappy] = np.where(gaps[:, size:] == gaps[:, :-size], full[gappy], np.nan)
-        full[:, :size] = np.nan
-        np.take(full, counted.cumsum(), axis=1, out=rolled[block], mode="clip")
-    return rolled, complete
 
 
 @dataclass(frozen=True)
@@ -85,33 +45,10 @@ class Adders:
         return np.where(np.isnan(self.own), self.published, self.own)
 
 
-@dataclass(frozen=True)
-class _Span:
-    """What all parties share of a look-back."""
-
-    rolled: Array
-    """By block, point and day."""
-    complete: Array
-    """By point and day: whether it has every hour's price."""
-
-    @cached_property
-    def sample(self) -> Array:
-        """`rolled` on some of the days, with a row for each block and point. Fewer digits never make a loss."""
-        return self.rolled[..., ::_SAMPLED_EVERY].astype(np.float32).reshape(len(BLOCKS) * self.rolled.shape[1], -1)
-
-    @cached_property
-    def is_complete(self) -> Array:
-        return np.asarray(self.complete.all(axis=1))
-
-    @cached_property
-    def days_known(self) -> Array:
-        """By block and point."""
-        return np.asarray(self.rolled.shape[2] - np.count_nonzero(np.isnan(self.rolled), axis=2))
-
-    @cached_property
-    def most_days(self) -> Array:
-        """By block: the days on which any point has a value."""
-        return np.asarray(np.count_nonzero(~np.isnan(np.fmax.reduce(self.rolled, axis=1)), axis=1))
+@cache
+def _first_day(last: date, years: int) -> date:
+    first: date = last - relativedelta(years=years) + DAY
+    return first
 
 
 class History:
@@ -123,25 +60,17 @@ class History:
         windows = tuple(case[name] for name in WINDOWS)
         self.confidence, tail = _falling_confidence(case) if seasonal else _fixed_confidence(case)
         self.parameters: tuple[Parameter, ...] = (years, *tail, *windows)
-        self.first: date = case.day - relativedelta(years=int(years)) + DAY
+        self.first: date = _first_day(case.day, int(years))
         self._windows = tuple(map(int, windows))
         self.days = np.arange(self.first.toordinal(), case.today + 1)
 
     @cached_property
-    def _span(self) -> _Span:
-        # Weekend days come twice a week at least, so four calendar days cover each day of a window.
-        months = month_of(self.first - DAY * 4 * max(self._windows)), month_of(self.case.day)
-        prices, start = self.case.book.prices, (self.first - month_start(months[0])).days
-
-        def cut() -> _Span:
-            whole = prices.derived(("rolled", self._windows, months), lambda: _rolled(prices, self._windows, *months))
-            return _Span(*(each[..., start : start + len(self.days)] for each in whole))
-
-        return prices.derived(("look-back", self._windows, self.first, self.case.day), cut)
+    def _span(self) -> LookBack:
+        return look_back(self.case.book.prices, self._windows, self.first, self.case.day)
 
     @property
     def rolled(self) -> Array:
-        return self._span.rolled
+        return self._span.by_day
 
     @cached_property
     def origin(self) -> str:
@@ -151,10 +80,15 @@ class History:
         return slice(None) if season == ALL_YEAR else season_of(months_of(self.days)) == season
 
     def series(self, paths: Rows) -> Array:
-        block = paths["block"]
-        values: Array = self.rolled[block, paths["sink_number"]]
-        values -= self.rolled[block, paths["source_number"]]
-        return values
+        """By path and day."""
+        blocks, source, sink = paths["block"], paths["source_number"], paths["sink_number"]
+        series = np.empty((len(paths), len(self.days)))
+        for block in set(blocks.tolist()):
+            rolling, mine = self._span.blocks[block], blocks == block
+            values = rolling.values[sink[mine]]
+            values -= rolling.values[source[mine]]
+            series[mine] = values if values.shape[1] == len(self.days) else values.take(rolling.steps, axis=1)
+        return series
 
     def weighted_sums(self, paths: Rows, weights: Array) -> tuple[Array, Array]:
         """The days that each path has a value on; and for each row of weights by path, the weighted sum on each day.
@@ -166,9 +100,9 @@ class History:
         is_usual = (span.days_known[block, source] == days_known) & (span.days_known[block, sink] == days_known)
         sums = np.zeros((len(weights), len(self.days)))
         for each in np.flatnonzero(span.most_days).tolist():
-            mine = is_usual & (block == each)
-            theirs = weights[:, mine]
-            rows = np.flatnonzero(theirs.any(axis=1))
+            mine = np.flatnonzero(is_usual & (block == each))
+            theirs = weights.take(mine, axis=1)
+            rows = np.flatnonzero(theirs.sum(axis=1))  # no weight is negative
             sums[rows] += self._by_point(each, source[mine], sink[mine], theirs[rows])
         if not is_usual.all():
             series, theirs = self.series(paths.take(~is_usual)), weights[:, ~is_usual]
@@ -186,10 +120,11 @@ class History:
         cells = np.arange(len(weights))[:, None] * len(points) + places
         signed = np.concatenate([weights, -weights], axis=1)
         net = sum_groups(cells.ravel(), signed.ravel(), len(weights) * len(points)).reshape(len(weights), len(points))
-        sums = np.zeros((len(weights), len(self.days)))
+        rolling = self._span.blocks[block]
+        sums = np.zeros((len(weights), rolling.values.shape[1]))
         for start in range(0, len(points), _BATCH):
-            sums += net[:, start : start + _BATCH] @ self.rolled[block, points[start : start + _BATCH]]
-        return sums
+            sums += net[:, start : start + _BATCH] @ rolling.values[points[start : start + _BATCH]]
+        return sums.take(rolling.steps, axis=1)
 
     def window_ending(self, block: int, day: date) -> tuple[date, date]:
         """The first and last day whose means make up a day's rolling value."""
@@ -218,7 +153,7 @@ class History:
         """A sample of the days is enough to show that most adders are below zero."""
         is_unsure = np.ones(len(rows), bool)
         if not self.seasonal:
-            sample, start = self._span.sample, rows["block"] * self.rolled.shape[1]
+            sample, start = self._span.sample, rows["block"] * len(self._span.complete)
             is_loss = sample.take(start + rows["sink_number"], 0) < sample.take(start + rows["source_number"], 0)
             is_unsure = is_loss.sum(axis=1, dtype=np.int16) < lowest_needed(len(self.days), 100 - self.confidence)
         adders = np.zeros(len(rows))

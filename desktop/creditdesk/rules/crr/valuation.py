@@ -54,6 +54,9 @@ class FutureExposure:
         return none | dict(self.accounts.get(account, {}))
 
 
+NO_CRRS = FutureExposure(Figure(Key.FCEOBL, ZERO), Figure(Key.FCEOPT, ZERO), ())
+
+
 @dataclass(frozen=True)
 class CrrMethod:
     value: Callable[[Case], FutureExposure]

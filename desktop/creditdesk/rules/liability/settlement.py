@@ -134,7 +134,7 @@ def m1(case: Case, day: date, variant: str = "") -> Figure:
 
 def forward_factor(case: Case, name: str, day: date) -> Figure:
     """RFAF or DFAF."""
-    key = Key(name.lower())
+    key = Key[name]
     paragraph = "16.11.4.3.3(1)(f)" if key is Key.RFAF else "16.11.4.3.3(1)(g)"
     factors = case.book.by_key(ForwardFactors).get(day)
     if factors is None:
