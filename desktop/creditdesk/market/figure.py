@@ -117,9 +117,15 @@ class Figure:
         staff: Literal["", "add", "set"] = "",
     ):
         # A market makes 100,000 figures, so each holds only what differs from the defaults above.
-        own = vars(self)
-        own["name"], own["amount"], own["formula"] = name.caption if type(name) is Key else name, amount, formula
-        own["paragraph"], own["key"] = paragraph, key or str(name)
+        caption = name.caption if type(name) is Key else name
+        own: dict[str, Any] = {
+            "name": caption,
+            "amount": amount,
+            "formula": formula,
+            "paragraph": paragraph,
+            "key": key or str(name),
+        }
+        object.__setattr__(self, "__dict__", own)
         if parts or own_warnings:
             own["parts"], own["own_warnings"] = parts, own_warnings
             own["warnings"] = _gathered(own_warnings, () if staff == "set" else parts)
@@ -154,7 +160,7 @@ class Figure:
     def but(self, **changes: Any) -> "Figure":
         """As `dataclasses.replace`, in a quarter of the time."""
         copy = object.__new__(Figure)
-        vars(copy).update(vars(self), **changes)
+        object.__setattr__(copy, "__dict__", self.__dict__ | changes)
         if "own_warnings" in changes or "parts" in changes or "staff" in changes:
             vars(copy)["warnings"] = _gathered(copy.own_warnings, () if copy.staff == "set" else copy.parts)
         return copy

@@ -115,6 +115,7 @@ R = TypeVar("R", bound=Record)
 @dataclass_transform(frozen_default=True, kw_only_default=True)
 def kind(table: str, title: str, key: str, bulk: bool = False, lines: bool = False) -> Callable[[type[R]], type[R]]:
     def declare(cls: type[R]) -> type[R]:
+        cls.__doc__ = cls.__doc__ or f"One of the {title}."  # a dataclass takes long to write its own
         record: Any = dataclass(frozen=True, kw_only=True)(cls)
         fields = tuple(_field(field) for field in dataclasses.fields(record) if field.name != "origin")
         KINDS[table] = _BY_RECORD[record] = Kind(table, title, record, fields, tuple(key.split()), bulk, lines)

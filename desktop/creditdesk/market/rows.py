@@ -61,7 +61,6 @@ class Rows:
         self._columns = columns
         self._files = files
         self._index = index
-        self._groups: dict[tuple[str, ...], dict[Any, Rows]] = {}
 
     def __len__(self) -> int:
         return len(self._columns[next(iter(self._columns))] if self._index is None else self._index)
@@ -120,6 +119,10 @@ class Rows:
         return self._every if self._index is None else self._index
 
     @cached_property
+    def _groups(self) -> dict[tuple[str, ...], dict[Any, "Rows"]]:
+        return {}
+
+    @cached_property
     def _every(self) -> Array:
         return np.arange(len(self))
 
@@ -133,7 +136,9 @@ class Rows:
 
     def take(self, selector: Array | slice) -> "Rows":
         """The rows picked by a mask, positions or a slice."""
-        if self._index is None and isinstance(selector, np.ndarray) and selector.dtype == bool:
+        if self._index is not None:
+            return Rows(self._columns, self._files, self._index[selector])
+        if isinstance(selector, np.ndarray) and selector.dtype == bool:
             return Rows(self._columns, self._files, selector.nonzero()[0])
         return Rows(self._columns, self._files, self.positions[selector])
 

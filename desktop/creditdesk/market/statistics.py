@@ -54,9 +54,11 @@ def percentile(values: Array, k: float) -> Array:
         last = np.maximum(0, size - 1 - np.count_nonzero(np.isnan(values), axis=-1, keepdims=True))
         if needed < size // 4:  # a low tail: the rest need not be put in order
             values = np.partition(values, needed - 1, axis=-1)[..., :needed]
-    ordered = np.sort(values, axis=-1)
-    rank = last * k / 100
+    return _interpolated(np.sort(values, axis=-1), last * k / 100, last)
+
+
+def _interpolated(ordered: Array, rank: Array, last: Array) -> Array:
     below = rank.astype(np.int64)
-    low = np.take_along_axis(ordered, below, -1)
-    high = np.take_along_axis(ordered, np.minimum(below + 1, last), -1)
+    starts = np.arange(0, ordered.size, ordered.shape[-1]).reshape(below.shape)
+    low, high = ordered.take(starts + below), ordered.take(starts + np.minimum(below + 1, last))
     return np.asarray((low + (high - low) * (rank - below))[..., 0])

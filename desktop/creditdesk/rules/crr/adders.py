@@ -151,15 +151,16 @@ class History:
 
     def _own_adders_from_zero(self, rows: Rows) -> Array:
         """A sample of the days is enough to show that most adders are below zero."""
-        is_unsure = np.ones(len(rows), bool)
-        if not self.seasonal:
-            sample, start = self._span.sample, rows["block"] * len(self._span.complete)
-            is_loss = sample.take(start + rows["sink_number"], 0) < sample.take(start + rows["source_number"], 0)
-            is_unsure = is_loss.sum(axis=1, dtype=np.int16) < lowest_needed(len(self.days), 100 - self.confidence)
-        adders = np.zeros(len(rows))
-        if is_unsure.any():
-            adders[is_unsure] = np.maximum(0, self._own_adders(rows.take(is_unsure)))
-        return adders
+        if self.seasonal:
+            return np.maximum(0, self._own_adders(rows))
+        sample, start = self._span.sample, rows["block"] * len(self._span.complete)
+        is_loss = sample.take(start + rows["sink_number"], 0) < sample.take(start + rows["source_number"], 0)
+        needed = lowest_needed(len(self.days), 100 - self.confidence)
+        unsure, adders = np.flatnonzero(is_loss.sum(axis=1, dtype=np.int16) < needed), np.zeros(len(rows))
+        if len(unsure):
+            few = rows.take(unsure)
+            adders[unsure] = self.tail(self.series(few)) if len(few) <= _BATCH else self._own_adders(few)
+        return np.maximum(0, adders)
 
     def _own_adders(self, rows: Rows) -> Array:
         seasons = season_of(rows["month"]) if self.seasonal else np.full(len(rows), ALL_YEAR)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...market.calendars import DAY, month_name, month_of
 from ...market.figure import Figure, Listing, number, summed
-from ...market.grouping import first_of_groups, sum_groups
+from ...market.grouping import first_of_groups, split_groups, sum_groups
 from ...market.hours import block_hours
 from ...market.keys import Key
 from ...market.rows import Array, Rows
@@ -145,14 +145,15 @@ def _obligations(case: Case, history: History, held: Rows) -> tuple[Figure, Rows
 
     path_of_line = held.numbers("source", "sink", "block")
     paths = held.take(first_of_groups(path_of_line))
-    months, month_of_line = np.unique(held["month"], return_inverse=True)
+    months = np.flatnonzero(np.bincount(held["month"]))
+    month_of_line = months.searchsorted(held["month"])
     mwh = sum_groups(month_of_line * len(paths) + path_of_line, held["mwh"], len(months) * len(paths))
     pooled = portfolio(history, paths, mwh.reshape(len(months), len(paths)))
 
-    figures = []
+    figures, in_month = [], split_groups(month_of_line)
     for row, month in enumerate(months.tolist()):
         if pooled.valued_mwh[row] or pooled.mwh[row].any():
-            lines = held.take(month_of_line == row)
+            lines = held.take(in_month[row])
             figure, exposure[lines.positions] = _month(month_name(month), lines, portfolio_weighted_adder(pooled, row))
             figures.append(figure)
     warnings = history.warnings(paths, pooled.has_prices, pooled.published)

@@ -9,7 +9,7 @@ import numpy as np
 from ...market.calendars import name_days
 from ...market.figure import Figure, Parameter
 from ...market.keys import Key
-from ...market.money import from_cents, to_cent, total
+from ...market.money import from_cents, ratio_to_cent, to_cent, total
 from ...market.records import ForwardFactors
 from ...market.rows import Rows
 from ..case import Case
@@ -76,7 +76,8 @@ class SettledSums:
     lookback: Parameter
     statements: Rows
     excluded: list[int]
-    by_day: dict[date, Decimal]
+    by_day: dict[date, int]
+    """In cents."""
 
     def extrapolated(self, key: Key, day: date, multiplier: Decimal, multiplier_name: str) -> Figure:
         """The multiplier x that day's sum / 14. A missing statement is 0."""
@@ -86,7 +87,7 @@ class SettledSums:
         formula = f"{multiplier_name} x the RTM Initial statements of the {count} days settled by {day} / {count}"
         return Figure(
             key,
-            scaled(self.by_day[day], multiplier, int(count)),
+            scaled(from_cents(self.by_day[day]), multiplier, int(count)),
             formula + _exclusions_in_words(self.excluded, first, last),
             parameters=(count, self.case["rtm_settlement_days"], self.case["rtm_settlement_business_days"]),
             detail=statement_listing(f"Statements in {key.caption}", between(self.statements, first, last)),
@@ -102,7 +103,7 @@ def settled_sums(case: Case, issued: Rows, figure: str) -> SettledSums:
     operating_days, running = counted["operating_day"], np.concatenate([[0], counted["amount"].cumsum()])
     through_last = running[operating_days.searchsorted(last_settled, "right")]
     before_first = running[operating_days.searchsorted(last_settled - int(case["rtle_days"]), "right")]
-    sums = map(from_cents, (through_last - before_first).tolist())
+    sums = (through_last - before_first).tolist()
     return SettledSums(case, lookback, counted, excluded, dict(zip(days, sums, strict=True)))
 
 
@@ -116,9 +117,11 @@ def _missing_statements(case: Case, issued: Rows) -> tuple[str, ...]:
 def highest_rtle(case: Case, issued: Rows) -> Figure:
     """Real-Time Liability Extrapolated, weighted by RFAF, at its worst in the look-back."""
     settled = settled_sums(case, issued, "RTLE")
-    count, transition_days = case["rtle_days"].value, m1b(case).amount
+    count, transition_days = int(case["rtle_days"]), int(m1b(case).amount)
     m1a = m1a_by_day(case, tuple(settled.by_day))
-    rtle_by_day = {day: to_cent(whole * (m1a[day] + transition_days) / count) for day, whole in settled.by_day.items()}
+    rtle_by_day = {
+        day: ratio_to_cent(cents * (m1a[day] + transition_days), 100 * count) for day, cents in settled.by_day.items()
+    }
 
     own_factors, factors = case["rfaf_of_each_day"], case.book.by_key(ForwardFactors)
     if own_factors.value:
