@@ -1,8 +1,10 @@
 import json
+import pkgutil
 
 from click.testing import CliRunner
 
-from creditdesk.cli import creditdesk
+from creditdesk import cli
+from creditdesk.cli import creditdesk, group
 from tests.support import EXAMPLES
 
 
@@ -36,3 +38,11 @@ def test_stale_statements_are_named(world):
         "DAM statements stop at Operating Day 2008-05-22.",
         "RTM Initial statements stop at Operating Day 2008-05-14.",
     ]
+
+
+def test_every_command_is_found_by_its_name_alone():
+    """Commands load when asked for, from a list that must name the module of each."""
+    homes = {name: command.callback.__module__.rpartition(".")[2] for name, command in creditdesk.commands.items()}
+    assert homes == group._HOMES
+    modules = {module.name for module in pkgutil.iter_modules(cli.__path__)}
+    assert modules - set(homes.values()) == {"common", "group"}

@@ -65,18 +65,22 @@ def _answered(case: Case, answer: Callable[[Case], T]) -> T:
     return found
 
 
+def _send_answers(question: _Question[Any], process: int, outlet: Any) -> None:
+    desk = question.desk
+    with desk.workspace.reading():
+        is_same_state = desk.workspace.revision() == question.revision
+        cases = question.taken_by(process, desk.case(question.day)) if is_same_state else ()
+        found = {case.party: _answered(case, question.answer) for case in cases}
+    outlet.send(found)
+
+
 def _help(question: _Question[Any], process: int, outlet: Any, inlet: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops the work
     inlet.close()  # so that sending fails, and does not wait, if the parent is gone
     gc.freeze()
     gc.set_threshold(100_000)
-    desk = question.desk
     with suppress(Exception):  # the parent will meet the same fault, and report it
-        with desk.workspace.reading():
-            is_same_state = desk.workspace.revision() == question.revision
-            cases = question.taken_by(process, desk.case(question.day)) if is_same_state else ()
-            found = {case.party: _answered(case, question.answer) for case in cases}
-        outlet.send(found)
+        _send_answers(question, process, outlet)
 
 
 def _can_fork() -> bool:
@@ -97,6 +101,14 @@ def _helper(context: Any, question: _Question[Any], process: int) -> Iterator[An
         finally:
             helper.kill()
             helper.join()
+
+
+@contextmanager
+def _holding(workspace: Workspace) -> Iterator[None]:
+    """To be the last to leave the workspace, and so tidy its log away. Of two that leave together, neither may."""
+    with workspace.reading():
+        workspace.revision()
+        yield
 
 
 @contextmanager
@@ -122,14 +134,14 @@ def _shared(context: Any, market: Case, question: _Question[T], progress: Progre
     workspace, mine = question.desk.workspace, question.taken_by(_THIS_PROCESS, market)
     if context.get_start_method() == "fork":
         first = next(mine)  # it loads what all parties share, and the helpers inherit that
-        with _loading_ledgers(workspace, first), workspace.reading():
+        with _holding(workspace), _loading_ledgers(workspace, first):
             found[first.party] = _answered(first, question.answer)
-    with ExitStack() as reading, ExitStack() as helpers:  # this process leaves the workspace last, and tidies its log
+    with ExitStack() as reading, ExitStack() as helpers:
         inlets = {}
         with suppress(OSError):  # a computer that will start no more processes
             for process in range(_THIS_PROCESS + 1, question.processes + 1):
                 inlets[process] = helpers.enter_context(_helper(context, question, process))
-        reading.enter_context(workspace.reading())  # only now, since a connection must not cross a fork
+        reading.enter_context(_holding(workspace))  # only now, since a connection must not cross a fork
         for case in mine:
             taken = len(question.takers) - question.takers[:].count(_NOBODY)
             progress(taken - 1, len(question.takers), f"Working out {case.party}")

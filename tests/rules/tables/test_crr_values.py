@@ -285,3 +285,17 @@ def test_an_obligation_with_a_gap_is_marked_on_the_hours_that_it_has():
 
 def test_an_option_of_less_than_a_mwh_counts():
     has(make(adders="06-01,A,Z,Off-peak,07-01,5", crrs="H,OPT,A,Z,Off-peak,07-01,07-01,0.1,1"), fceopt=-4)
+
+
+def test_a_sample_of_days_never_hides_an_adder_above_zero():
+    """Dips of every length below a steady gain, so that the low tail crosses zero."""
+    dips = {f"Z{days}": {ALWAYS: 1, f"03-01..03-{days:02}": -27.5} for days in range(1, 4)}
+    dips |= {f"Y{depth}": {ALWAYS: 1, "03-01": -depth, "03-12": -2} for depth in range(23, 30)}
+    for confidence in (90, 95, 99):
+        crrs = [f"H,OPT,A,{sink},{JULY},1,1" for sink in dips]
+        case = make(prices=market(**dips), overrides=f"{SHORT}|adder_confidence,{confidence},01-01", crrs=crrs)
+        history, paths = adders.History(case, seasonal=False), holdings(case)
+        expected = np.percentile(history.series(paths), 100 - confidence, axis=1)
+        assert expected.min() < 0 < expected.max() or confidence == 90
+        assert history.positive_adders(paths).values == pytest.approx(np.maximum(0, expected))
+        assert future_exposure(case).lines[1]["adder"] == pytest.approx(expected)

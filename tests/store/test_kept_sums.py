@@ -1,0 +1,96 @@
+"""What the store works out ahead, to spare reading years of prices and of CRRs, never changes a result."""
+
+import sqlite3
+from contextlib import closing
+
+import numpy as np
+import pytest
+
+from creditdesk.desk.desk import Desk
+from creditdesk.market.calendars import month_of
+from creditdesk.market.daily_sums import OFF_PEAK, PEAK
+from creditdesk.rules.crr.holdings import holdings
+from creditdesk.rules.crr.register import running_register
+from creditdesk.store import columns, prices
+from tests.rules.books import HEADS, TODAY, book
+from tests.rules.test_crr_register import ownership
+from tests.support import day
+
+JUNE = month_of(TODAY)
+CORRECTION = "DeliveryDate,DeliveryHour,SettlementPoint,SPPOriginal,SPPCorrected,PriceCorrectionTime,DSTFlag"
+
+
+def hours(point, price, on="06/02/2025"):
+    return [f"{on},{hour}:00,{point},{price},N" for hour in range(1, 25)]
+
+
+def sums(world, point="A", date=2):
+    """Peak and off-peak dollars."""
+    found = Desk.open(world.path).case(TODAY).book.prices
+    return found.daily_sums(JUNE)[0][found.number(point), date - 1, [PEAK, OFF_PEAK]].tolist()
+
+
+def test_a_months_sums_are_kept_and_follow_every_change_to_its_prices(world, monkeypatch):
+    book(world, dam=hours("A", 2))
+    with monkeypatch.context() as unread:
+        unread.delattr(prices, "read_month")
+        assert sums(world) == [16 * 2, 8 * 2]
+    earlier = world.desk.case(TODAY).book
+    later = world.load(later="\n".join([HEADS["dam"], *hours("A", 3)]))
+    assert sums(world) == [16 * 3, 8 * 3]
+    assert earlier.prices.daily_sums(JUNE)[0][0, 1, PEAK] == 16 * 2
+    world.desk.undo_import(later.number)
+    assert sums(world) == [16 * 2, 8 * 2]
+    world.load(correction=f"{CORRECTION}\n06/02/2025,12,A,2,102,06/05/2025 10:00:00,N")
+    assert sums(world) == [15 * 2 + 102, 8 * 2]
+
+
+def test_prices_changed_from_outside_drop_their_sums(world):
+    book(world, dam=hours("A", 2))
+    with closing(sqlite3.connect(world.path)) as db, db:
+        db.execute("UPDATE prices SET slots = ?", (np.full(720, 50_000, "<i4").tobytes(),))
+    assert sums(world) == [16 * 5, 8 * 5]
+
+
+def test_a_point_borrows_the_sums_of_days_on_which_it_has_no_price_at_all(world):
+    book(world, dam=[*hours("A", 2), *hours("A", 2, "06/03/2025"), "06/03/2025,12:00,NEW,7,N"])
+    world.load(proxies="settlement_point,proxy\nNEW,MIDDLE\nMIDDLE,A")
+    assert [sums(world, "NEW", date) for date in (2, 3)] == [[16 * 2, 8 * 2], [7, 0]]
+
+
+@pytest.fixture
+def packed(world, monkeypatch):
+    monkeypatch.setattr(columns, "COPIED_FROM", 1)
+    book(world)
+    return world
+
+
+def held(world, when):
+    rows = holdings(Desk.open(world.path).case(day(when), "P"))
+    return list(zip(rows["crr"], rows["mw"].tolist(), strict=True))
+
+
+def test_crrs_that_ended_in_an_earlier_year_are_not_read_until_such_a_day_is_asked_about(packed):
+    terms = {"OLD": "2023-03-01,2023-03-31", "ACROSS": "2024-12-01,2025-06-30", "NEW": "2025-07-01,2025-07-31"}
+    rows = "".join(f"\n{name},H,OBL,A,Z,Off-peak,{term},1,1" for name, term in terms.items())
+    packed.load(crrs=",".join(HEADS["crrs"].split(",")[:10]) + rows)
+    case = packed.desk.case(TODAY, "P")
+    market = running_register(case.book)
+    assert (list(market.crrs["crr"]), len(market.strips)) == (["ACROSS", "NEW"], 2)
+    assert list(holdings(case)["crr"]) == ["ACROSS", "NEW"]
+    assert list(holdings(case.on(day("2023-03-15")))["crr"]) == ["OLD", *["ACROSS"] * 7, "NEW"]
+    assert list(holdings(case)["crr"]) == ["ACROSS", "NEW"]
+
+
+def test_a_list_whose_own_crrs_have_all_ended_still_says_that_nothing_later_is_held(packed):
+    packed.load(**ownership("20241101", "1,H,10"), **ownership("20241102", "1,H,10", "3,H,2"))
+    assert held(packed, "2025-06-11") == [("1", 10), ("3", 2)]
+    packed.load(**ownership("20241201", "2,H,5", term="2024-12-01,2024-12-31"))
+    assert (held(packed, "2024-12-15"), held(packed, "2025-06-11")) == ([("2", 5)], [])
+
+
+def test_an_imports_rows_are_found_by_the_index_of_their_parts(packed):
+    for kind in (kind for kind in columns.copied_kinds() if kind.table in ("statements", "invoices", "crrs")):
+        with packed.desk.workspace.reading() as db:
+            sql = f"EXPLAIN QUERY PLAN SELECT 1 FROM {kind.table} WHERE file > 0{columns.among_changed_parts(kind)}"
+            assert f"{kind.table}_by_part" in str(db.execute(sql).fetchall())
