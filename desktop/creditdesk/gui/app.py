@@ -47,7 +47,7 @@ def report_errors(window: Window, log: Path) -> None:
 
 def share_the_interpreter(window: Window) -> None:
     """Workers give way quickly, and garbage is collected only here, since Qt objects must die on this thread."""
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(0.001 if sys.platform == "win32" else 0.0003)  # Windows cannot wait under a millisecond
     gc.disable()
     gc.freeze()
     ticks = count(1)

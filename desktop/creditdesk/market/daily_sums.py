@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -35,6 +36,7 @@ def _parts(month: int) -> tuple[Array, Array]:
     return days - days[0], np.where(position < 24, parts, LEFT_OUT)
 
 
+@cache
 def hours_by_part(month: int) -> Array:
     """By day and part."""
     hours = np.zeros((month_end(month).day, len(PARTS)), int)
@@ -46,12 +48,16 @@ def summed(month: int, stored: Mapping[str, Array]) -> DailySums:
     """From each point's hourly prices as they are stored."""
     days, parts = _parts(month)
     hourly = np.array(list(stored.values()), np.int32).reshape(len(stored), len(days))
-    is_priced = hourly != MISSING
-    hourly *= is_priced
-    starts = np.flatnonzero(np.diff(days * len(PARTS) + parts, prepend=-1))  # of each run of hours in one part
-    units, counts = np.zeros((2, len(stored), days[-1] + 1, len(PARTS)), np.int64)
-    for totals, values in ((units, hourly), (counts, is_priced)):
-        runs = np.add.reduceat(values, starts, axis=1, dtype=np.int64)
-        for run, start in enumerate(starts.tolist()):
-            totals[:, days[start], parts[start]] += runs[:, run]
-    return DailySums(list(stored), units, counts)
+    cells = days * len(PARTS) + parts
+    starts = np.flatnonzero(np.diff(cells, prepend=-1))  # of each run of hours in one part of a day
+    in_cell = (cells[starts, None] == np.arange((days[-1] + 1) * len(PARTS))).astype(float)
+
+    def by_part(values: Array) -> Array:
+        sums = np.add.reduceat(values, starts, axis=1, dtype=np.int64).astype(float) @ in_cell
+        return np.asarray(sums.astype(np.int64).reshape(len(values), days[-1] + 1, len(PARTS)))
+
+    gappy = np.flatnonzero(hourly.min(axis=1) == MISSING)
+    counts = np.tile(hours_by_part(month), (len(hourly), 1, 1))
+    counts[gappy] -= by_part(hourly[gappy] == MISSING)
+    hourly[gappy] = np.where(hourly[gappy] == MISSING, 0, hourly[gappy])
+    return DailySums(list(stored), by_part(hourly), counts)

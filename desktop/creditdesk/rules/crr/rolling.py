@@ -13,6 +13,7 @@ from ...market.prices import Prices
 from ...market.rows import Array
 
 _PART_OF_BLOCK = (PEAK, PEAK, OFF_PEAK)
+_FEW_POINTS = 100
 _SAMPLED_EVERY = 6  # days
 
 
@@ -114,12 +115,19 @@ class LookBack:
         return np.array([block.most_days for block in self.blocks])
 
 
+def _kept_daily_means(prices: Prices, month: int) -> tuple[Array, Array, Array]:
+    """A back-test of one path asks for each month many times. A whole market's would only take up memory."""
+    if len(prices.points) > _FEW_POINTS:
+        return daily_means(prices, month)
+    return prices.derived(("daily means", month), lambda: daily_means(prices, month))
+
+
 def _whole_months(prices: Prices, windows: tuple[int, ...], months: range) -> LookBack:
     daily: list[list[Array]] = [[] for _ in windows]
     counted: list[list[Array]] = [[] for _ in windows]
     complete = []
     for month in months:
-        means, has_block, is_complete = daily_means(prices, month)
+        means, has_block, is_complete = _kept_daily_means(prices, month)
         complete.append(is_complete)
         for block in range(len(windows)):
             # A day missing for every point is passed over. One missing for only some spoils their windows, since the
