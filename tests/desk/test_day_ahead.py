@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from creditdesk.desk import dam_factors, day_ahead, records
+from creditdesk.desk import dam_factors, dam_reports, dam_trials, records
 from creditdesk.importing.edits import Edit
 from creditdesk.market.errors import FieldRefused
 from creditdesk.market.records import DamParameters
@@ -91,13 +91,13 @@ def test_the_collateral_needed_allows_for_earlier_rejections(world):
     )
     result = morning(world)
     # Any limit that fits the third (300) fits the second (150) first, so 1,250 is needed: 1,388.89 x 90%.
-    assert day_ahead.collateral_needed(result, result.outcomes()["third"]).amount == Decimal("388.89")
+    assert dam_trials.collateral_needed(result, result.outcomes()["third"]).amount == Decimal("388.89")
 
 
 def test_the_two_reports_in_ercots_columns(world):
     early = rows("AS", "as_obligation", "10@", sent="06:00"), rows("S", "self_arranged_as", "-3@", sent="06:00")
     submit(market(world, cash=1000), *early, rows("B", "energy_bid", "20@10", sent="08:16"))
-    remaining, by_type = day_ahead.remaining_report(morning(world)), day_ahead.exposure_report(morning(world))
+    remaining, by_type = dam_reports.remaining_report(morning(world)), dam_reports.exposure_report(morning(world))
     assert (
         ",".join(c.title for c in remaining.columns)
         == "DAMExecutionDate,CounterPartyName,Duns,CreditLimit,RemainingCredit,DeliveryDate"

@@ -7,8 +7,9 @@ import pytest
 
 from creditdesk.desk import comparing
 from creditdesk.desk.desk import Desk
-from creditdesk.market.book import WouldGoStale, extended
+from creditdesk.market.book import WouldGoStale
 from creditdesk.market.calendars import DAY
+from creditdesk.market.columns import extended
 from creditdesk.market.errors import Refused
 from creditdesk.market.keys import Key
 from creditdesk.market.records import Collateral, Reported, Volume

@@ -72,10 +72,10 @@ def write_credit(stage: Stage, desk: Desk, auctions: DemoAuctions) -> dict[str, 
         for block, share in zip(BLOCKS, (0.16, 0.07, 0.09), strict=True) if c.role % 3 != 1 else ():
             amount = _round(room * share * (3 if c.role == 15 else 1))
             requests.append((auctions.long_term.auction, c.id, None, block, amount))
-            requests += [(auctions.long_term.auction, c.id, c.holders[0], block, _round(amount / 2))] * (
-                c.role % 3 == 2
-            )
-        requests += [(auctions.monthly.auction, c.id, None, None, _round(room * 0.1))] * (c.role % 2 == 0)
+            if c.role % 3 == 2:
+                requests.append((auctions.long_term.auction, c.id, c.holders[0], block, _round(amount / 2)))
+        if c.role % 2 == 0:
+            requests.append((auctions.monthly.auction, c.id, None, None, _round(room * 0.1)))
     stage.write(
         "issuers", "issuer,rating,tangible_net_worth", ((n, r, worth and int(worth)) for n, r, worth in ISSUERS)
     )

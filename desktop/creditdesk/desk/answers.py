@@ -9,7 +9,7 @@ from ..rules.case import Case
 from ..rules.dam.checking import Morning
 from ..rules.dam.factors import NAMES
 from ..rules.position import Position
-from . import calls, day_ahead, levels
+from . import calls, dam_figures, levels
 from .trees import figure_json, sheet_json
 
 
@@ -74,7 +74,7 @@ def morning_json(result: Morning) -> dict[str, object]:
         "exposure": result.exposure,
         "remaining": result.remaining,
         **{name: _factor(factors[name].amount) if factors else None for name in NAMES},
-        "by_type": day_ahead.by_type(result),
+        "by_type": dam_figures.by_type(result),
         "submissions": submissions,
         "warnings": result.warnings,
     }

@@ -16,7 +16,7 @@ from ..rules.dam.checking import morning
 from ..rules.finding import find_figure
 from ..rules.position import Position
 from ..rules.rulebook import Rulebook
-from . import day_ahead
+from . import dam_reports
 from .desk import every_position
 from .party import tpe_bridge
 
@@ -85,7 +85,7 @@ def _ours(now: Position, reported: list[Reported]) -> list[Figure | None]:
     found = [find_figure(now, each.figure, each.account) for each in reported]
     if all(found):
         return found
-    in_the_dam = {squash(name): figure for name, figure in day_ahead.as_ercot_reports(morning(now.case)).items()}
+    in_the_dam = {squash(name): figure for name, figure in dam_reports.as_ercot_reports(morning(now.case)).items()}
     return [figure or in_the_dam.get(squash(each.figure)) for figure, each in zip(found, reported, strict=True)]
 
 

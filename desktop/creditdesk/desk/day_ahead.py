@@ -1,53 +1,30 @@
-"""The DAM check for people: its tables, its two reports, a trial submission, and what a rejection lacked."""
+"""The DAM check for people: each party's morning, and its tables."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from datetime import datetime, time, timedelta
-from decimal import Decimal
-from functools import partial
 
 import numpy as np
 
-from ..market.book import extended
-from ..market.calendars import DAY
 from ..market.errors import Progress, no_progress
 from ..market.figure import Figure
 from ..market.grouping import sum_groups
-from ..market.keys import Key
-from ..market.money import ZERO, from_cents
-from ..market.records import Collateral, Submission
-from ..market.rows import UNSAVED
-from ..market.sheet import Column, Sheet, Style, amount_column, footed, record_column, source_column
-from ..rules import methods, solving
+from ..market.sheet import Column, Sheet, Style, amount_column, footed
+from ..rules import methods
 from ..rules.case import Case
 from ..rules.dam import checking
 from ..rules.dam.checking import Check, Morning, moment
 from ..rules.dam.explain import explain
-from ..rules.dam.limit import day_limit, limit_day
+from ..rules.dam.limit import limit_day
+from .dam_figures import TYPES
+from .dam_figures import by_type as by_type
+from .dam_figures import exposure_figure as exposure_figure
+from .dam_figures import remaining_figure as remaining_figure
+from .dam_reports import exposure_report as exposure_report
+from .dam_reports import remaining_report as remaining_report
+from .dam_trials import collateral_needed as collateral_needed
+from .dam_trials import displaced as displaced
+from .dam_trials import try_submission as try_submission
 from .desk import each_party
-
-TYPES = {
-    "energy_bid": "Energy bid",
-    "energy_offer": "Energy-only offer",
-    "three_part_offer": "Three-part offer",
-    "ptp_bid": "PTP bid",
-    "ptp_linked_bid": "Linked PTP bid",
-    "as_obligation": "AS obligation",
-    "self_arranged_as": "Self-arranged AS",
-    "as_offer": "AS-only offer",
-    "storage_curve": "Storage curve",
-    "cancel": "Cancel",
-}
-_REPORTED = {
-    "EOCBid": ("energy_bid",),
-    "EOCOffer": ("energy_offer",),
-    "PTPBid": ("ptp_bid",),
-    "PTPWithALinkToOffer": ("ptp_linked_bid",),
-    "TPO": ("three_part_offer", "storage_curve"),
-    "ASObl": ("as_obligation", "as_offer"),
-    "ASSelf": ("self_arranged_as",),
-}
-_POSTINGS = [timedelta(hours=8, minutes=minutes) for minutes in range(0, 120, 15)]
 
 
 def morning_of(case: Case, idle: bool = False) -> Morning | None:
@@ -63,58 +40,6 @@ def mornings(case: Case, progress: Progress = no_progress, idle: bool = False) -
         if result := checking.morning(each) if case.party else morning_of(each, idle):
             found[each.party] = result
     return found
-
-
-def _under(kind: str) -> str:
-    return "as_obligation" if kind == "self_arranged_as" else kind
-
-
-def by_type(result: Morning) -> dict[str, Decimal]:
-    """Accepted exposure, with Ancillary Services together."""
-    amounts: dict[str, Decimal] = {}
-    for kind, whole in result.ledger.by_type().items():
-        amounts[_under(kind)] = amounts.get(_under(kind), ZERO) + from_cents(whole)
-    return amounts
-
-
-def _accepted_sheet(result: Morning, kind: str) -> Sheet:
-    entries, amounts = result.priced.day.entries, result.ledger.standing | result.ledger.left_behind
-    kinds = entries["type"]
-    mine = [entry for entry in amounts if _under(kinds[entry]) == kind]
-    rows = entries.take(np.array(mine, int))
-    columns = (
-        record_column("Submission", Style.TEXT, rows["submission"]),
-        amount_column("Exposure alone", [from_cents(amounts[entry]) for entry in mine]),
-        Column(
-            "Note", Style.TEXT, ["left by its cancel" if entry in result.ledger.left_behind else "" for entry in mine]
-        ),
-        source_column(rows.origins()),
-    )
-    return Sheet(f"Accepted: {TYPES[kind]}", columns).totalled()
-
-
-def exposure_figure(result: Morning) -> Figure:
-    words, paragraph = (
-        "the accepted submissions, less any smaller side or lesser configuration",
-        result.priced.method.paragraph,
-    )
-    parts = tuple(
-        Figure(TYPES[kind], amount, words, detail=partial(_accepted_sheet, result, kind), paragraph=paragraph, key=kind)
-        for kind, amount in by_type(result).items()
-    )
-    return Figure(
-        Key.DAM_EXPOSURE,
-        result.exposure,
-        "the sum over the types",
-        parts,
-        own_warnings=result.warnings,
-        paragraph=paragraph,
-    )
-
-
-def remaining_figure(result: Morning) -> Figure:
-    parts = (result.limit, exposure_figure(result))
-    return Figure(Key.REMAINING, result.remaining, "Limit - DAM exposure", parts, paragraph="4.4.10(8)")
 
 
 def limit_sentence(result: Morning) -> str:
@@ -189,88 +114,3 @@ def sheet_of_rows(rows: Mapping[str, Sequence[object]]) -> Sheet:
 
 def market_sheet(results: Mapping[str, Morning]) -> Sheet:
     return sheet_of_rows({party: market_row(result) for party, result in results.items()})
-
-
-def collateral_needed(result: Morning, check: Check) -> Figure | None:
-    """The deposit, on the day that sets the limit, that would have let a rejected submission through."""
-    if not check.short_by:
-        return None
-    case, needed = result.priced.case, checking.limit_needed(result, check.entry)
-    day = limit_day(case)
-
-    def enough(amount: Decimal) -> bool:
-        cash = Collateral(
-            instrument="", counterparty=case.party, form="cash", amount=amount, received=datetime.combine(day, time())
-        )
-        mine = (*case.book.of(Collateral, case.party), cash)
-        return day_limit(case.over(case.book.with_tables(collateral=mine))).amount >= needed
-
-    limit = Figure("Limit needed", needed, "with every earlier submission that it would also have let through")
-    formula = f"the least deposit on {day} that raises the limit that far"
-    return Figure("Collateral needed", solving.smallest(enough) or ZERO, formula, (limit, result.limit))
-
-
-def try_submission(case: Case, points: Sequence[Submission]) -> tuple[Morning, Check]:
-    """The morning again with one more submission in it. Nothing is saved."""
-    result = checking.morning(case, extended(checking.day_rows(case), points))
-    entry = int(np.flatnonzero(result.priced.day.entries["file"] == UNSAVED)[0])
-    return result, next(check for check in result.checks if check.entry == entry)
-
-
-def displaced(live: Morning, tried: Morning) -> list[str]:
-    """The submissions that a trial would crowd out."""
-    after = tried.outcomes()
-    return [
-        name
-        for name, check in live.outcomes().items()
-        if (check.status, after[name].status) == ("accepted", "rejected")
-    ]
-
-
-def _who(result: Morning) -> tuple[str, str]:
-    party = result.priced.case.counterparty
-    return party.name, party.duns
-
-
-def _postings(result: Morning) -> dict[datetime, Decimal]:
-    """The credit remaining every 15 minutes from 08:00 to 09:45."""
-    midnight, found = datetime.combine(result.priced.case.day - DAY, time()), {}
-    for at in (midnight + offset for offset in _POSTINGS):
-        used = next((check.total for check in reversed(result.checks) if moment(check.at) <= at), 0)
-        found[at] = result.limit.amount - from_cents(used)
-    return found
-
-
-def remaining_report(result: Morning) -> Sheet:
-    """In ERCOT's columns."""
-    day, limit = result.priced.case.day, result.limit.amount
-    rows = ((at, *_who(result), limit, left, day) for at, left in _postings(result).items())
-    heads = {"DAMExecutionDate": Style.DATE, "CounterPartyName": Style.TEXT, "Duns": Style.TEXT}
-    heads |= {"CreditLimit": Style.MONEY, "RemainingCredit": Style.MONEY, "DeliveryDate": Style.DATE}
-    return Sheet.of("DAM Remaining Credit", heads, rows)
-
-
-def _by_ercots_column(result: Morning) -> dict[str, Figure]:
-    cents, exposure = result.ledger.by_type(), exposure_figure(result)
-    found = {"CreditLimit": result.limit, "RemainingCredit": remaining_figure(result), "DAMExposure": exposure}
-    for column, kinds in _REPORTED.items():
-        parts = tuple(part for part in exposure.parts if part.key in kinds)
-        found[column] = Figure(
-            column, from_cents(sum(cents.get(kind, 0) for kind in kinds)), "accepted exposure", parts
-        )
-    return found
-
-
-def exposure_report(result: Morning) -> Sheet:
-    amounts = {column: figure.amount for column, figure in _by_ercots_column(result).items()}
-    heads = {"DeliveryDate": Style.DATE, "CounterPartyName": Style.TEXT, "Duns": Style.TEXT}
-    row = (result.priced.case.day, *_who(result), *amounts.values())
-    return Sheet.of("DAM Exposure by Type", heads | dict.fromkeys(amounts, Style.MONEY), [row])
-
-
-def as_ercot_reports(result: Morning) -> dict[str, Figure]:
-    """Ours for each figure of ERCOT's two DAM credit reports, under the name that it is imported as."""
-    found = {f"DAM {column}": figure for column, figure in _by_ercots_column(result).items()}
-    for at, left in _postings(result).items():
-        found[f"DAM RemainingCredit {at:%H:%M}"] = Figure(Key.REMAINING, left, f"at {at:%H:%M}", (result.limit,))
-    return found

@@ -16,7 +16,8 @@ def shipped() -> list[Rulebook]:
 
 def offer(book: Rulebook) -> str:
     """How a rulebook is offered in a list."""
-    return f"{book.name}: {book.title}" + " (ERCOT's current rules)" * book.current
+    title = f"{book.name}: {book.title}"
+    return f"{title} (ERCOT's current rules)" if book.current else title
 
 
 def methods_of(book: Rulebook) -> str:

@@ -15,8 +15,8 @@ from ..rules.calls import conduct
 from ..rules.calls.curing import smaller_cure
 from ..rules.limits.enforcement import cure_by, deadline
 from ..rules.position import Position
-from . import caveats, notices
-from .notices import Notice, as_sentence, limits_sheet, long_date
+from . import caveats, notice_parts, notices
+from .notice_parts import Notice, as_sentence, limits_sheet, long_date
 
 OFFERED_FOR = 30 * DAY
 """How long the letter for something that has happened stays among each day's notices, unless it is issued."""
@@ -34,7 +34,7 @@ def _reference(now: Position, call: Call, known: list[Call]) -> str:
     """A call's number may come only with its notice, so its place among its day's calls tells it apart."""
     case, day = now.case, call.demand.day
     place = [each is call for each in known if each.demand.day == day].index(True)
-    first = notices.reference("call", day, case.party, str(place))
+    first = notice_parts.reference("call", day, case.party, str(place))
     return first if day == case.day else f"{first}-R{case.day:%m%d}"
 
 
@@ -69,7 +69,7 @@ def _demand(now: Position, call: Call, known: list[Call], about: str, delivered:
         "cure_by": long_date(default_day),
         "is_further": call is not owing[0],
         "has_other_call": len(owing) > 1,
-        "forms": notices.listed([_FORMS[form] for form in demand.forms or methods.limits(case).forms], "or"),
+        "forms": notice_parts.listed([_FORMS[form] for form in demand.forms or methods.limits(case).forms], "or"),
     }
     notice = replace(notice, values=values, own_reference=_reference(now, call, known))
     if later:

@@ -20,7 +20,7 @@ from ..rules.limits.standing import level_in_force
 from ..rules.position import Position
 from . import caveats
 from .call_notices import OFFERED_FOR
-from .notices import Notice, as_sentence, level_terms, limits_sheet, listed, long_date, long_moment
+from .notice_parts import Notice, as_sentence, level_terms, limits_sheet, listed, long_date, long_moment
 
 Told = Mapping[tuple[str, str], date]
 """The day on which a party was first sent each letter, by the letter's kind and what it was about."""

@@ -23,7 +23,7 @@ from ..store.workspace import Change
 from . import call_notices, conduct_notices, formats, letter, mail, notices, wording
 from .conduct_notices import Told
 from .document import Document, html
-from .notices import Notice
+from .notice_parts import Notice
 
 USUAL_DELIVERY = time(9)
 _ONCE = (*call_notices.ONCE, *conduct_notices.BUILDERS)
@@ -40,7 +40,9 @@ class Draft:
     @property
     def name(self) -> str:
         party, kind, about = self.notice.key
-        return "_".join([f"{self.notice.now.case.day}", safe_name(party), kind, *[safe_name(about)] * bool(about)])
+        return "_".join(
+            filter(None, [f"{self.notice.now.case.day}", safe_name(party), kind, about and safe_name(about)])
+        )
 
     @property
     def digest(self) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from . import caveats, terms, wording
 from .document import Document
-from .notices import Notice, locks_in_words, long_date
+from .notice_parts import Notice, locks_in_words, long_date
 
 _HOW_TO = dict.fromkeys(("call", "warning", "expiry"), "How to post collateral")
 _HOW_TO |= dict.fromkeys(("overdue", "default"), "How to pay")

@@ -5,7 +5,8 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
-from ..desk import day_ahead, overview, party, scenarios, stress
+from ..desk import overview, party, scenarios, stress
+from ..desk.dam_reports import exposure_report, remaining_report
 from ..desk.desk import Desk, every_position
 from ..desk.projection import through_the_lock
 from ..market.calendars import DAY
@@ -62,7 +63,7 @@ def _rows_behind(figure: Figure) -> list[Sheet]:
 def _terms_by_day(figure: Figure) -> list[Sheet]:
     """MCE's lines summed by Operating Day, with a column for each term."""
     terms = (each for each in figure.walk() if each.key in mce.TERMS)
-    by_term = {term.name: term.detail.by_day() for term in terms if isinstance(term.detail, legs.Lines)}
+    by_term = {term.name: term.detail.by_day() for term in terms if isinstance(term.detail, legs.LegListing)}
     days_listed = sorted({day for sums in by_term.values() for day in sums})
     rows = ((day, *(sums.get(day, 0.0) for sums in by_term.values())) for day in days_listed)
     heads = {"Operating Day": Style.DATE} | dict.fromkeys(by_term, Style.MONEY)
@@ -149,8 +150,8 @@ def dam_reports(case: Case, final: bool) -> list[Document]:
         return []
     result = checking.morning(tomorrow)
     sheets = {
-        "The Day-Ahead Market credit that was left through the morning": day_ahead.remaining_report(result),
-        "Accepted submissions, type by type": day_ahead.exposure_report(result),
+        "The Day-Ahead Market credit that was left through the morning": remaining_report(result),
+        "Accepted submissions, type by type": exposure_report(result),
     }
     byline = f"{subtitle(case, final)}  ·  {_DAM_PARAGRAPH}"
     return [
@@ -227,5 +228,5 @@ def what_if_paper(today: Case, what: scenarios.WhatIf, name: str, solved: Sheet)
 
 def stress_paper(market: Case, result: stress.Stressed, name: str) -> Document:
     byline = f"A scenario on the Book of {market.day}  ·  rulebook {market.rulebook.name}"
-    words = (result.sentence, *[stress.HOW] * result.stress.moves_prices)
+    words = (result.sentence, stress.HOW) if result.stress.moves_prices else (result.sentence,)
     return Document(name or "Market stress", byline, (result.sheet,), paragraphs=words, warnings=tuple(result.warnings))

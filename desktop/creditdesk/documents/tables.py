@@ -20,7 +20,7 @@ _CONTINUED = " (continued)"
 _SLACK = 0.01
 _ON_ONE_LINE = str.maketrans("\n\r\t\u2028\u2029", "     ")
 
-Lines = Sequence[tuple[float, str]]
+PlacedLines = Sequence[tuple[float, str]]
 """A cell: each of its lines, with where it starts."""
 
 
@@ -32,7 +32,7 @@ class _Slot:
     room: float
     is_right_aligned: bool
 
-    def place(self, text: str, width: float, measure: Ruler) -> Lines:
+    def place(self, text: str, width: float, measure: Ruler) -> PlacedLines:
         if not text:
             return ()
         if width <= self.room + _SLACK:
@@ -90,7 +90,7 @@ class PdfTable:
         for slot, texts, sizes in zip(slots, body, distinct, strict=True):
             placed = {text: slot.place(*measured, regular) for text, measured in sizes.items()}
             columns.append(map(placed.__getitem__, texts))
-        self._rows: list[Sequence[Lines]] = list(zip(*columns, strict=True)) or [[[(_SIDE, "None.")]]]
+        self._rows: list[Sequence[PlacedLines]] = list(zip(*columns, strict=True)) or [[[(_SIDE, "None.")]]]
         if totals:
             self._rows.append(
                 [slot.place(*_measured(text, bold), bold) for slot, text in zip(slots, totals, strict=True)]
@@ -117,7 +117,7 @@ class PdfTable:
     def _title_height(self) -> float:
         return len(self._title) * _TITLE_LINE + _UNDER_TITLE
 
-    def _height(self, row: Sequence[Lines]) -> float:
+    def _height(self, row: Sequence[PlacedLines]) -> float:
         return max((1, *map(len, row))) * self._line + 2 * _ABOVE
 
     def paint(self, painter: QPainter, rows: range) -> None:
@@ -142,7 +142,7 @@ class PdfTable:
                 painter.setFont(table_font(self._pixels, bold=True))
             top = self._paint_row(painter, self._rows[number], top, shade)
 
-    def _paint_row(self, painter: QPainter, row: Sequence[Lines], top: float, shade: str) -> float:
+    def _paint_row(self, painter: QPainter, row: Sequence[PlacedLines], top: float, shade: str) -> float:
         height, draw = self._height(row), painter.drawText
         if shade:
             painter.fillRect(QRectF(0, top, self._width, height), QColor(shade))

@@ -150,7 +150,9 @@ def read_hour(text: str) -> int:
     if _MIDNIGHTS.fullmatch(text):
         return 24
     found = _HOUR.fullmatch(text)
-    hour = (_twenty_four(int(found[1]), found[2]) or 24 * bool(found[2])) if found else 0
+    hour = _twenty_four(int(found[1]), found[2]) if found else 0
+    if found and found[2] and not hour:
+        hour = 24  # the hour that ends at 12 AM
     if not 1 <= hour <= 25:
         raise ValueError("not an hour ending from 1 to 24")
     return hour

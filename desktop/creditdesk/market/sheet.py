@@ -152,7 +152,7 @@ def shown(value: Any, style: Style) -> str:
             return f"({text})" if round(value, 4) < 0 else text
         case Style.NUMBER:
             text = f"{value + 0:,.4f}".rstrip("0")
-            return text + "0" * text.endswith(".")  # MW and MWh then line up on their tenths
+            return f"{text}0" if text.endswith(".") else text  # MW and MWh then line up on their tenths
         case Style.COUNT:
             return f"{value:,.0f}"
         case Style.SHARE:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from sqlite_utils import Database
 
-from ..market.book import array_types
+from ..market.columns import array_types
 from ..market.grouping import factorized, first_of_groups, group_numbers
 from ..market.kinds import KINDS, TEXTUAL, Cell, Field, Kind
 from ..market.records import CrrListing

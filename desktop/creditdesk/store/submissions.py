@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from sqlite_utils import Database
 
-from ..market.book import array_types
+from ..market.columns import array_types
 from ..market.grouping import group_numbers, look_up
 from ..market.kinds import KINDS, Cell
 from ..market.rows import SECONDS, Array, Coded, Rows

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from creditdesk.market.book import extended
+from creditdesk.market.columns import extended
 from creditdesk.market.records import Submission
 from creditdesk.rules.dam import checking
 from tests.rules.books import load

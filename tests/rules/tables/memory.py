@@ -12,8 +12,9 @@ from typing import get_args, get_type_hints
 import numpy as np
 
 from creditdesk.market import records as r
-from creditdesk.market.book import Book, extended
+from creditdesk.market.book import Book
 from creditdesk.market.calendars import month_end, month_start
+from creditdesk.market.columns import extended
 from creditdesk.market.hours import hour_grid
 from creditdesk.market.kinds import kind_of
 from creditdesk.market.prices import MARKETS, MISSING, UNITS, Prices

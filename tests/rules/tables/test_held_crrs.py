@@ -4,8 +4,8 @@ from collections import Counter
 
 import pytest
 
-from creditdesk.market.book import extended
 from creditdesk.market.calendars import month_name, month_of
+from creditdesk.market.columns import extended
 from creditdesk.market.errors import FieldRefused
 from creditdesk.rules.crr import invoicing, timeline, tracing, trades
 from creditdesk.rules.crr.holdings import holdings, unmatched_sales

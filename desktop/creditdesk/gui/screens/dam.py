@@ -5,7 +5,7 @@ from datetime import date, datetime, time
 from functools import partial
 from typing import Any
 
-from ...desk import dam_factors, day_ahead, records
+from ...desk import dam_factors, dam_figures, dam_trials, day_ahead, records
 from ...importing.numbers import read_number
 from ...market.calendars import DAY, name_some
 from ...market.errors import FieldRefused, Refused
@@ -224,7 +224,7 @@ class DamScreen(Page):
         self.load(work, lambda found: self._show(*found))
 
     def _show(self, result: Morning, checks: Sheet) -> None:
-        self._result, remaining = result, day_ahead.remaining_figure(result)
+        self._result, remaining = result, dam_figures.remaining_figure(result)
         self.tiles.show_figures([*remaining.parts, remaining], [remaining] if remaining.amount < 0 else [])
         self.basis.setText(day_ahead.limit_sentence(result))
         self.warnings.show_notes(result.warnings)
@@ -251,7 +251,7 @@ class DamScreen(Page):
             )
 
         self.load(
-            lambda view: day_ahead.collateral_needed(result, check) if result and check else None,
+            lambda view: dam_trials.collateral_needed(result, check) if result and check else None,
             show,
             "needed",
             slow=True,
@@ -261,7 +261,7 @@ class DamScreen(Page):
         if self._result is None:
             return
         live, case = self._result, self._result.priced.case
-        kinds = {kind: name for kind, name in day_ahead.TYPES.items() if kind != "cancel"}
+        kinds = {kind: name for kind, name in dam_figures.TYPES.items() if kind != "cancel"}
         entries = [
             entry("account", "QSE", options={name: name for name in case.account_ids("QSE")}),
             entry("type", "Type", options=kinds),
@@ -278,7 +278,7 @@ class DamScreen(Page):
         ]
 
         def work(view: View, typed: dict[str, Any]) -> tuple[Figure, Morning, Check]:
-            result, check = day_ahead.try_submission(case, _trial(dict(typed), case.day))
+            result, check = dam_trials.try_submission(case, _trial(dict(typed), case.day))
             if check.exposure is None:
                 raise Refused(f"It would be {check.status}: {check.reason}.")
             return explain(result, check), result, check
@@ -295,7 +295,7 @@ class DamScreen(Page):
 
     def _tried(self, live: Morning, figure: Figure, result: Morning, check: Check) -> None:
         outcome = check.reason or f"leaving {dollars(result.remaining)}"
-        if lost := day_ahead.displaced(live, result):
+        if lost := dam_trials.displaced(live, result):
             outcome += f", but {name_some(lost, 3)} would then be rejected"
         self.needed.setText(f"The trial needs {figure.text} and would be {check.status}: {outcome}. Nothing was saved.")
         self.explain(figure)

@@ -5,8 +5,8 @@ from datetime import date
 
 import numpy as np
 
-from ...market.book import extended
 from ...market.calendars import month_of
+from ...market.columns import extended
 from ...market.errors import FieldRefused
 from ...market.grouping import sum_groups
 from ...market.records import Account, Crr, CrrListing

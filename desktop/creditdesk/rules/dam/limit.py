@@ -8,7 +8,7 @@ from ...market.keys import Key
 from ...market.money import ZERO, from_cents
 from .. import methods
 from ..case import Case
-from ..liability.ledger import estimates
+from ..liability.series import estimates
 from ..position import position
 
 

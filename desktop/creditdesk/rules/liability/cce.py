@@ -18,8 +18,9 @@ from ..gaps import missing_days
 from ..sources import overview
 from . import ledger
 from .exposure import Exposure, LiabilityMethod
-from .ledger import amount_of, days_figure, given, latest, over_accounts, scaled, statement_listing, statements
+from .ledger import amount_of, days_figure, given, over_accounts, scaled, statement_listing
 from .realtime import real_time_days
+from .series import latest, statements
 
 _TPE = overview("Total Potential Exposure Calculation")
 _CCE, _EAL, _AIL = (overview(f"TPE Calculation: {name}") for name in ("CCE", "EAL", "AIL"))

@@ -15,9 +15,10 @@ from ...market.rows import Rows
 from ..case import Case
 from ..gaps import missing_days
 from .initial import HUB_AVERAGE, initial_liability
-from .ledger import DayAmount, amount_of, days_figure, invoiced_statement_listing, scaled, statement_listing, statements
+from .ledger import DayAmount, amount_of, days_figure, invoiced_statement_listing, scaled, statement_listing
 from .legs import between
 from .realtime import real_time_days
+from .series import statements
 from .settlement import (
     EAL,
     excluded_days,

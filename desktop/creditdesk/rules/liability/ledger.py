@@ -1,4 +1,4 @@
-"""An account's statements, invoices and estimates as known on a day, and the plain sums over them."""
+"""The plain sums over an account's statements, invoices and estimates, with the records behind them."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -9,13 +9,16 @@ from enum import StrEnum
 import numpy as np
 
 from ...market.figure import Figure, Listing, Parameter
-from ...market.grouping import is_among
 from ...market.keys import Key
 from ...market.money import ZERO, from_cents, ratio_to_cent, total
 from ...market.rows import Array, Rows
 from ...market.sheet import Column, Sheet, Style, amount_column, record_column, source_column
 from ..case import Case
 from .invoicing import invoice_columns
+from .series import by_account, distinct_days, without_statements
+from .series import estimates as estimates
+from .series import latest as latest
+from .series import statements as statements
 
 STANDING_KINDS = ("UFTA", "OTHER", "PUL", "CARD", "ILE", "NPE")
 """The estimates that stand from their date until the next."""
@@ -28,57 +31,6 @@ class Basis(StrEnum):
     VOLUMES = "volumes"
     AWARDS = "awards"
     MIXED = "mixed"
-
-
-_DATES = {"statements": ("operating_day", "issued", "invoiced"), "estimates": ("date",)}
-"""The first is the day that a record is for."""
-_KNOWN_BY = {"statements": "issued", "estimates": "date"}
-
-
-class _Series:
-    """An account's statements or estimates of one kind. They are put in order of day when first asked for."""
-
-    def __init__(self, table: str, rows: Rows):
-        self._rows, self._dates, self._known_by = rows, _DATES[table], _KNOWN_BY[table]
-        self._all_known = 0
-
-    def until(self, last_day: int) -> Rows:
-        """Most often all of them, which then need no copying."""
-        if not self._all_known:
-            self._rows = self._rows.at_hand(*self._dates).sorted_by(self._dates[0])
-            self._all_known = int(self._rows[self._known_by].max())
-        rows = self._rows
-        return rows if self._all_known <= last_day else rows.take(rows[self._known_by] <= last_day)
-
-
-def _series(case: Case, table: str, kind: str) -> dict[tuple[str, str], _Series]:
-    """A table by account and kind. It is grouped once for the whole market."""
-    shelf = case.book.shelves[table]
-    if "series" not in shelf.indexes:
-        groups = shelf.content.groups("account", kind)
-        shelf.indexes["series"] = {key: _Series(table, rows) for key, rows in groups.items()}
-    found: dict[tuple[str, str], _Series] = shelf.indexes["series"]
-    return found
-
-
-def statements(case: Case, account: str, type: str) -> Rows:
-    """Those issued by the day, in order of Operating Day."""
-    series = _series(case, "statements", "type").get((account, type))
-    return series.until(case.today) if series else case.book.rows("statements").nothing
-
-
-def estimates(case: Case, account: str, kind: str, last_day: int) -> Rows:
-    series = _series(case, "estimates", "kind").get((account, kind))
-    return series.until(last_day) if series else case.book.rows("estimates").nothing
-
-
-def without_statements(estimated: Rows, issued: Rows) -> Rows:
-    """The estimates of days that have no statement."""
-    return estimated.take(~is_among(estimated["date"], issued["operating_day"])) if len(estimated) else estimated
-
-
-def latest(rows: Rows, count: Parameter | int) -> Rows:
-    return rows.take(slice(-int(count), None))
 
 
 def amount_of(rows: Rows) -> Decimal:
@@ -215,11 +167,6 @@ def unbilled_day_ahead(
     )
 
 
-def distinct_days(days: Array, first: int, last: int) -> Array:
-    """Each once, in order."""
-    return np.array(sorted({day for day in days.tolist() if first <= day <= last}), np.int64)
-
-
 def award_days(case: Case, account: str, first: int, last: int) -> Array:
     days = case.book.days_of("dam_awards", first).having(account=account)["operating_day"]
     return distinct_days(days, first, last)
@@ -240,7 +187,7 @@ def given(case: Case, account: str, kind: str, name: str = "", paragraph: str = 
 
 def unused_estimates(case: Case, account: str, used: Collection[str]) -> list[str]:
     """A warning for each amount that was given for an account, and that the rulebook leaves out."""
-    groups = _series(case, "estimates", "kind")
+    groups = by_account(case, "estimates", "kind")
     unused = (given(case, account, kind) for kind in STANDING_KINDS if kind not in used and (account, kind) in groups)
     return [
         f"The {each.key.upper()} of {each.text} given for {account} is not counted under {case.rulebook.name}."

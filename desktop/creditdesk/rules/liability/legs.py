@@ -117,7 +117,7 @@ def warnings_of(legs: Sequence[Leg]) -> tuple[str, ...]:
 
 
 @dataclass(frozen=True)
-class Lines(Listing):
+class LegListing(Listing):
     legs: Sequence[Leg] = field(compare=False)
 
     def by_day(self) -> dict[int, float]:
@@ -132,7 +132,7 @@ class Lines(Listing):
 
 
 def listing(book: Book, title: str, legs: Sequence[Leg]) -> Listing:
-    return Lines(sum(int(np.count_nonzero(each.mwh)) for each in legs), lambda: _lines(book, title, legs), legs)
+    return LegListing(sum(int(np.count_nonzero(each.mwh)) for each in legs), lambda: _lines(book, title, legs), legs)
 
 
 def _cells(book: Book, one: Leg) -> dict[str, Array]:

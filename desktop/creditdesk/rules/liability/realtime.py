@@ -13,8 +13,9 @@ from ...market.rows import Array, Rows
 from ..case import Case
 from ..gaps import missing_days
 from . import legs
-from .ledger import Basis, DayAmount, distinct_days, estimates, statements, without_statements
+from .ledger import Basis, DayAmount
 from .legs import Leg, between, hours_of, leg, net_sold, priced
+from .series import distinct_days, estimates, statements, without_statements
 
 __all__ = ["between", "hours_of", "net_sold", "priced"]
 PARAGRAPH = "16.11.4.3.2(1)"

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...market.book import Book, array_types
+from ...market.book import Book
 from ...market.calendars import month_end, month_start
+from ...market.columns import array_types
 from ...market.grouping import first_of_groups, is_among
 from ...market.hours import hour_grid
 from ...market.kinds import KINDS

@@ -9,8 +9,8 @@ from ...market.grouping import is_among
 from ...market.hours import day_length
 from ...market.rows import Array, Rows
 from ..case import Case
-from ..liability.ledger import estimates, statements
 from ..liability.legs import of_days
+from ..liability.series import estimates, statements
 from ..liability.settlement import last_settled_real_time
 from .arrays.mce import daily_terms
 
