@@ -65,6 +65,16 @@ def test_the_calls_follow_the_facts(old):
     }
 
 
+def test_a_deposit_from_before_its_call_is_not_posted_for_having_been_imported_again(old):
+    """PART's $100 of the call's own morning was in the position that was called. It comes again with the $300."""
+    with closing(sqlite3.connect(old.path)) as db, db:
+        pairs = ", ".join(f"'{name}', \"{name}\"" for _, name, *_ in db.execute("PRAGMA table_info(collateral)"))
+        kept = f"SELECT 2, 'collateral', json_object({pairs}) FROM collateral WHERE instrument = 'P0'"
+        db.execute(f"INSERT INTO replaced {kept}")
+        db.execute("UPDATE collateral SET file = 7, row = 2 WHERE instrument = 'P0'")
+    assert old.json("calls --date 2026-11-05")["PART"]["calls"][0]["posted"] == "300.00"
+
+
 def test_old_locks_runs_and_notices_can_be_corrected(old):
     old.json("correct lock --auction DEC --counterparty LOCK --amount 500 --reason Typo")
     assert old.json("position --date 2026-11-03")["LOCK"]["locked"] == "500.00"
