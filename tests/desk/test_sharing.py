@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 from functools import partial
+from unittest.mock import Mock
 
 import pytest
 
@@ -15,7 +16,7 @@ from creditdesk.desk.desk import Desk
 from creditdesk.market.errors import Refused
 from creditdesk.rules.position import position
 from creditdesk.store.connecting import companions
-from tests.rules.books import TODAY, book, load
+from tests.rules.books import HEADS, TODAY, book, load
 from tests.support import DEMO_DAY, ROOT
 
 STARTS = ["spawn", "fork"] if sys.platform == "linux" else ["spawn"]
@@ -24,6 +25,10 @@ pytestmark = pytest.mark.filterwarnings("ignore:This process.*multi-threaded")
 
 def cover(case):
     return position(case).standing.cover.amount
+
+
+def exposure(case):
+    return position(case).standing.tpe.amount
 
 
 def cover_after_a_helper(signal, case, in_helper=cover):
@@ -125,3 +130,18 @@ def test_the_command_prints_the_same_from_two_processes_and_loads_no_pandas(demo
 def test_a_member_is_printed_as_the_standard_library_would():
     data = {'a "é"\n': {"empty": {}, "none": None, "zero": 0, "list": ["x", {"y": True}], "no list": ()}, "b": ""}
     assert "{\n" + json_member("P", data) + "\n}" == json.dumps({"P": data}, indent=2)
+
+
+def test_an_undo_before_the_helpers_start_gives_the_answers_as_of_after_it(market, monkeypatch):
+    invoice = market.load(owed=f"{HEADS['invoices']}\nI,Q,DAM,2025-06-02,2025-06-04,50,").number
+    monkeypatch.setattr(sharing, "_can_fork", lambda: market.desk.undo_import(invoice))
+    assert covers(market, exposure) == {"B": 0, "C": 0, "D": 0, "P": 0}
+
+
+def test_a_helper_stops_when_its_parent_is_gone(market, monkeypatch):
+    question = sharing._Question(market.desk, TODAY, cover, market.desk.workspace.revision(), [0] * 4, 2)
+    monkeypatch.setattr(
+        multiprocessing, "parent_process", Mock(return_value=Mock(is_alive=Mock(side_effect=[True, False])))
+    )
+    sharing._send_answers(question, 2, outlet := Mock())
+    outlet.send.assert_called_once_with({"D": 3})

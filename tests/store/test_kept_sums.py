@@ -6,16 +6,19 @@ from contextlib import closing
 import numpy as np
 import pytest
 
+from creditdesk.desk import inventory
 from creditdesk.desk.desk import Desk
 from creditdesk.market.calendars import month_of
 from creditdesk.market.daily_sums import OFF_PEAK, PEAK
+from creditdesk.rules.auction.awards import awarded
 from creditdesk.rules.crr.holdings import holdings
 from creditdesk.rules.crr.register import running_register
 from creditdesk.store import columns, prices
-from tests.rules.books import HEADS, TODAY, book
+from tests.rules.books import HEADS, JULY, MONTHLY, TODAY, book, load
 from tests.rules.test_crr_register import ownership
 from tests.support import day
 
+ENDS = {"900": "2027-06-30", "901": "2026-12-31"}
 JUNE = month_of(TODAY)
 CORRECTION = "DeliveryDate,DeliveryHour,SettlementPoint,SPPOriginal,SPPCorrected,PriceCorrectionTime,DSTFlag"
 
@@ -71,14 +74,14 @@ def held(world, when):
 
 
 def test_crrs_that_ended_in_an_earlier_year_are_not_read_until_such_a_day_is_asked_about(packed):
-    terms = {"OLD": "2023-03-01,2023-03-31", "ACROSS": "2024-12-01,2025-06-30", "NEW": "2025-07-01,2025-07-31"}
+    terms = dict.fromkeys(("OLD", "UNREAD"), "2023-03-01,2023-03-31") | {"ACROSS": "2024-12-01,2025-06-30", "NEW": JULY}
     rows = "".join(f"\n{name},H,OBL,A,Z,Off-peak,{term},1,1" for name, term in terms.items())
     packed.load(crrs=",".join(HEADS["crrs"].split(",")[:10]) + rows)
     case = packed.desk.case(TODAY, "P")
     market = running_register(case.book)
-    assert (list(market.crrs["crr"]), len(market.strips)) == (["ACROSS", "NEW"], 2)
+    assert (list(market.crrs["crr"]), len(market.strips)) == (["OLD", "ACROSS", "NEW"], 2)  # one row stands for 2023
     assert list(holdings(case)["crr"]) == ["ACROSS", "NEW"]
-    assert list(holdings(case.on(day("2023-03-15")))["crr"]) == ["OLD", *["ACROSS"] * 7, "NEW"]
+    assert list(holdings(case.on(day("2023-03-15")))["crr"]) == ["OLD", "UNREAD", *["ACROSS"] * 7, "NEW"]
     assert list(holdings(case)["crr"]) == ["ACROSS", "NEW"]
 
 
@@ -94,3 +97,22 @@ def test_an_imports_rows_are_found_by_the_index_of_their_parts(packed):
         with packed.desk.workspace.reading() as db:
             sql = f"EXPLAIN QUERY PLAN SELECT 1 FROM {kind.table} WHERE file > 0{columns.among_changed_parts(kind)}"
             assert f"{kind.table}_by_part" in str(db.execute(sql).fetchall())
+
+
+def test_a_bid_for_a_month_that_is_over_still_has_that_months_eacp(packed):
+    load(packed, auctions=MONTHLY, crrs=f"C,H,OBL,A,Z,Off-peak,{JULY},1,-500,2025-01-02,")
+    load(packed, bids="1,,H,A,Z,1,2,Off-peak,BUY,OBL,07/01/2025,07/31/2025")
+    for when in ("2025-06-11", "2025-08-01", "2026-02-02"):
+        assert packed.json(f"screen --auction M --date {when} --rules protocols-2026")["P"]["sum"] == f"{248 * 502}.00"
+
+
+def test_an_auctions_awards_stay_in_the_order_of_their_file_whichever_year_they_end_in(packed):
+    rows = (f"{crr},H,OPT,A,Z,Off-peak,2026-07-01,{end},1,1,2025-06-20," for crr, end in ENDS.items())
+    load(packed, auctions="L,long-term,2025-06-02,2025-06-10,2025-06-19,2025-06-27,2026-07-01,2027-06-30", crrs=[*rows])
+    case = packed.desk.case(TODAY, "P")
+    assert list(awarded(case, case.book.auction("L"), case.book.rows("crrs"))["crr"]) == ["900", "901"]
+
+
+def test_a_workspace_whose_crrs_have_all_ended_is_still_told_that_it_has_no_prices(packed):
+    load(packed, crrs=[f"{crr},H,OBL,A,Z,Off-peak,2024-07-01,2024-07-31,1,1,," for crr in "XYZ"])
+    assert inventory.stale_inputs(packed.desk.case(TODAY)) == ["There are no DAM prices for the last 60 days."]

@@ -15,12 +15,14 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import takewhile
 from typing import Any, Generic, TypeVar
 
 from ..market.errors import Progress, Refused, no_progress
 from ..rules import methods
 from ..rules.case import Case
 from ..rules.crr.valuation import NO_CRRS
+from ..store.snapshots import Outdated
 from ..store.workspace import Workspace
 from .desk import Desk
 
@@ -65,12 +67,17 @@ def _answered(case: Case, answer: Callable[[Case], T]) -> T:
     return found
 
 
+def _is_still_wanted(case: Case) -> bool:
+    parent = multiprocessing.parent_process()
+    return parent is None or parent.is_alive()
+
+
 def _send_answers(question: _Question[Any], process: int, outlet: Any) -> None:
     desk = question.desk
     with desk.workspace.reading():
         is_same_state = desk.workspace.revision() == question.revision
         cases = question.taken_by(process, desk.case(question.day)) if is_same_state else ()
-        found = {case.party: _answered(case, question.answer) for case in cases}
+        found = {case.party: _answered(case, question.answer) for case in takewhile(_is_still_wanted, cases)}
     outlet.send(found)
 
 
@@ -150,7 +157,16 @@ def _shared(context: Any, market: Case, question: _Question[T], progress: Progre
             if process in question.takers:
                 with suppress(EOFError, OSError):
                     found |= inlet.recv()
-    return found
+        return _the_rest(market, question.answer, found, progress)
+
+
+def _the_rest(market: Case, answer: Callable[[Case], T], found: dict[str, T], progress: Progress) -> dict[str, T]:
+    """In the order of the parties."""
+    parties = [market.party] if market.party else list(market.book.parties)
+    for party in (party for party in parties if party not in found):
+        progress(len(found), len(parties), f"Working out {party}")
+        found[party] = _answered(replace(market, party=party), answer)
+    return {party: found[party] for party in parties}
 
 
 def each_answer(
@@ -167,17 +183,14 @@ def each_answer(
     """
     with desk.workspace.reading():
         market, revision = desk.case(day, party), desk.workspace.revision()
-    parties = [party] if party else list(market.book.parties)
-    if processes is None:
-        processes = cores() if len(parties) >= FEWEST_PARTIES and not desk.workspace.is_on_network else 1
-    found: dict[str, T] = {}
-    if processes > 1 and not party:
-        with suppress(OSError):  # a computer that shares no memory between processes
-            context = multiprocessing.get_context("fork" if _can_fork() else "spawn")
-            takers = context.RawArray(ctypes.c_byte, len(parties))
-            found = _shared(context, market, _Question(desk, day, answer, revision, takers, processes), progress)
-    with desk.workspace.reading():
-        for name in (name for name in parties if name not in found):
-            progress(len(found), len(parties), f"Working out {name}")
-            found[name] = _answered(replace(market, party=name), answer)
-    return market, {name: found[name] for name in parties}
+        count = 1 if party else len(market.book.parties)
+        if processes is None:
+            processes = cores() if count >= FEWEST_PARTIES and not desk.workspace.is_on_network else 1
+        if processes == 1 or count < processes:
+            return market, _the_rest(market, answer, {}, progress)
+    # The computer may share no memory between processes, or an undo may come before they have begun to read.
+    with suppress(OSError, Outdated):
+        context = multiprocessing.get_context("fork" if _can_fork() else "spawn")
+        question = _Question(desk, day, answer, revision, context.RawArray(ctypes.c_byte, count), processes)
+        return market, _shared(context, market, question, progress)
+    return each_answer(desk, day, answer, party, progress, processes=1)

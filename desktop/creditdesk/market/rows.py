@@ -146,6 +146,10 @@ class Rows:
         values = self[name]
         return self if (values[1:] >= values[:-1]).all() else self.take(np.argsort(values, kind="stable"))
 
+    def as_loaded(self) -> "Rows":
+        """In order of file and row, whatever order the store keeps them in."""
+        return self.take(np.argsort(self["file"] * 2**32 + self["row"], kind="stable"))
+
     def with_columns(self, **columns: Array | Coded) -> "Rows":
         """A table of these rows alone, with columns added or replaced."""
         return Rows(LazyColumns([*columns, *self._columns], self._selected, columns), self._files)

@@ -124,7 +124,8 @@ def _summary(table: str, columns: Columns) -> Columns | None:
         holders = np.where(rows.among_texts("listing", CrrListing.PRIVATE), rows.codes("account"), -1)
         reports = group_numbers(rows.numbers("listing", "auction", "listed", "file", "end_date"), holders)
         firsts = first_of_groups(reports)
-        return taken(columns, firsts[~rows.among_texts("listing", CrrListing.OWN, CrrListing.TRADE)[firsts]])
+        is_ercots = ~rows.among_texts("listing", CrrListing.OWN, CrrListing.TRADE)
+        return taken(columns, firsts[is_ercots[firsts] | (firsts == 0)])  # one row more shows that there were CRRs
     if table in _DAYS:
         return taken({name: columns[name] for name in _DAYS[table]}, first_of_groups(rows.numbers(*_DAYS[table])))
     return None

@@ -53,7 +53,7 @@ def awarded(case: Case, auction: Auction, crrs: Rows) -> Rows:
     )
     is_unnamed, is_named = crrs.among_texts("auction", ""), crrs.among_texts("auction", auction.auction)
     from_auction = np.where(is_unnamed, (dated | undated) & in_term, is_named)
-    won = crrs.take(from_auction & crrs.among_texts("listing", "", "results"))
+    won = crrs.take(from_auction & crrs.among_texts("listing", "", "results")).as_loaded()
     is_reported = won.among_texts("listing", "results")
     if not is_reported.any():
         return won

@@ -128,7 +128,7 @@ def _place(entries: Entries, members: Array, number: int, line: Timeline) -> Non
 
 def placed(crrs: Rows, calendar: Mapping[str, Auction], first_month: int) -> tuple[Entries, dict[int, Timeline]]:
     """With ERCOT's rows in their periods, and the timeline of each month that has any."""
-    as_loaded = np.argsort(crrs["file"] * 2**32 + crrs["row"], kind="stable")
+    as_loaded = crrs.as_loaded().positions
     counted = as_loaded[_without_repeats(crrs)[as_loaded]]
     places, months = by_month(crrs.take(counted), first_month)
     parents = counted.take(places)

@@ -3,10 +3,11 @@
 import numpy as np
 
 from ...market.book import Book
+from ...market.calendars import month_of
 from ...market.hours import BLOCKS, block_numbers, months_of
 from ...market.rows import Array, Numbering, Rows
 from .months import MONTHS
-from .register import awards_in_order, running_register
+from .register import awards_in_order, register
 
 
 class _Latest:
@@ -53,7 +54,7 @@ def published_adders(book: Book, paths: Rows) -> Array:
 def effective_prices(book: Book, lines: Rows) -> Array:
     """EACP: the latest awarded obligation's clearing price, else ERCOT's published ACP, else 0 as the rule says."""
 
-    market = running_register(book)
+    market = register(book, int(lines["month"].min(initial=month_of(book.day))))  # a bid's month may be over
 
     def index() -> _Latest:
         strips, days = awards_in_order(market)
