@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QLabel,
     QLineEdit,
+    QMenu,
     QMessageBox,
     QTabBar,
     QTableView,
@@ -221,15 +222,9 @@ class Analyst:
         return editor is not None
 
     def menu(self, text):
-        def find(menu):
-            for action in menu.actions():
-                if action.text().replace("&", "").rstrip("…") == text:
-                    return menu, action
-                if action.menu() and (found := find(action.menu())):
-                    return found
-            return None
-
-        menu, action = find(self.window.menuBar())
+        # Not by `QAction.menu()`, with which PySide6 6.9 takes the menu for its own and deletes it.
+        offered = ((menu, action) for menu in self.window.menuBar().findChildren(QMenu) for action in menu.actions())
+        menu, action = next(each for each in offered if each[1].text().replace("&", "").rstrip("…") == text)
         menu.popup(self.window.pos())
         QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
         self.wait()
