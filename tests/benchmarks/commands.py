@@ -8,6 +8,7 @@ import sys
 import tarfile
 import time
 from dataclasses import dataclass
+from functools import partial
 from statistics import median
 
 from creditdesk.demo.cast import FULL_SCALE, Size
@@ -20,7 +21,6 @@ from tests.support import DEMO_DAY, ROOT
 RELEASE = "8bb1de4"
 TODAY = "protocols-2026"
 MONTH = 30  # days
-TURNS = 7  # of each release in turn, since a shared computer's speed drifts
 
 
 @dataclass(frozen=True)
@@ -32,16 +32,17 @@ class Cost:
         return f"{self.seconds:.2f} s, {self.gigabytes:.2f} GB"
 
 
-def python(*arguments, source=ROOT):
+def python(*arguments, source=ROOT, status_wanted=0):
     """With the peak memory of its largest process, where the system tells it."""
     environment = os.environ | {"PYTHONPATH": f"{source / 'desktop'}{os.pathsep}{ROOT}", "PYTHONDONTWRITEBYTECODE": ""}
     start, quiet = time.perf_counter(), subprocess.DEVNULL
     process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=quiet, stderr=quiet, env=environment)
     status, peak = process.wait() if os.name == "nt" else 0, 0
     if os.name != "nt":
-        _, status, usage = os.wait4(process.pid, 0)
+        _, ending, usage = os.wait4(process.pid, 0)
+        status = os.waitstatus_to_exitcode(ending)
         process.returncode, peak = status, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    assert status == 0, arguments
+    assert status == status_wanted, arguments
     return Cost(time.perf_counter() - start, peak / 1e9)
 
 
@@ -49,8 +50,10 @@ def command(*arguments, source=ROOT):
     return python("-m", "creditdesk", *arguments, source=source)
 
 
-def quickest(work, times=2):
-    return min((work() for _ in range(times)), key=lambda each: each.seconds)
+def in_turns(times, *works):
+    """The median cost of each. They take turns, since a shared computer's speed drifts."""
+    turns = [[work() for work in works] for _ in range(times)]
+    return [sorted(costs, key=lambda each: each.seconds)[times // 2] for costs in zip(*turns, strict=True)]
 
 
 def release(market, folder):
@@ -70,8 +73,8 @@ def figures(market, folder):
     lines = []
     for name, day, rules in asked:
         options = ("--day" if name == "dam" else "--date", day, "--rules", rules, "--json")
-        turns = [(command(name, market, *options), command(name, own, *options, source=source)) for _ in range(TURNS)]
-        now, then = (min(costs, key=lambda each: each.seconds) for costs in zip(*turns, strict=True))
+        ours, theirs = partial(command, name, market, *options), partial(command, name, own, *options, source=source)
+        now, then = in_turns(9, ours, theirs)
         lines.append(f"`{name}` under {rules} {now}; {RELEASE} {then}; {then.seconds / now.seconds:.1f}x faster")
     return lines
 
@@ -79,17 +82,17 @@ def figures(market, folder):
 def statement(market, folder):
     small = folder / "small.creditdesk"
     in_own_process(build_market, small, Size.at_scale(1))
-    numbers, found = iter(range(99)), []
-    for workspace in (small, shutil.copy(market, folder / "large.creditdesk")):
-        account = Desk.open(workspace).case(DEMO_DAY).book.rows("statements")["account"][0]
+    numbers = iter(range(99))
 
-        def one(workspace=workspace, account=account):
-            row = f"NEW-{next(numbers)},{account},RTM_FINAL,{DEMO_DAY - 60 * DAY},{DEMO_DAY},12.34"
-            (folder / "one.csv").write_text(f"statement,account,type,operating_day,issued,amount\n{row}\n")
-            return command("import", workspace, folder / "one.csv")
+    def one(workspace, account):
+        row = f"NEW-{next(numbers)},{account},RTM_FINAL,{DEMO_DAY - 60 * DAY},{DEMO_DAY},12.34"
+        (folder / "one.csv").write_text(f"statement,account,type,operating_day,issued,amount\n{row}\n")
+        return command("import", workspace, folder / "one.csv")
 
-        found.append(quickest(one, 3).seconds)
-    return [f"import of one statement {found[1]:.2f} s; in the small demo {found[0]:.2f} s; {found[1] / found[0]:.2f}x"]
+    both = small, shutil.copy(market, folder / "large.creditdesk")
+    accounts = [Desk.open(each).case(DEMO_DAY).book.rows("statements")["account"][0] for each in both]
+    little, large = in_turns(7, *(partial(one, *pair) for pair in zip(both, accounts, strict=True)))
+    return [f"import of one statement {large}; in the small demo {little}; {large.seconds / little.seconds:.2f}x"]
 
 
 def _import(workspace, path, source=ROOT):
@@ -128,15 +131,19 @@ def month(market, folder):
     return [*lines, f"a day's DAM submissions in {RELEASE}: day 1 {_told(first_release)}"]
 
 
-def _job(workspace, inbox, out):
-    day = ("--date", DEMO_DAY + DAY)
+def _job(market, inbox, folder):
+    """On a copy, which is on the disk before the clock starts."""
+    workspace, day = shutil.copy(market, folder / "job.creditdesk"), ("--date", DEMO_DAY + DAY)
+    with open(workspace, "rb+") as copy:
+        os.fsync(copy.fileno())
+    shutil.rmtree(folder / "out", ignore_errors=True)
     steps = [
         command("import", workspace, inbox),
         command("run", workspace, *day, "--final"),
         command("dam", workspace, "--day", DEMO_DAY + 2 * DAY, "--json"),
-        command("notices", workspace, *day, "--out", out),
+        command("notices", workspace, *day, "--out", folder / "out"),
     ]
-    return Cost(sum(each.seconds for each in steps), max(each.gigabytes for each in steps)), steps
+    return Cost(sum(each.seconds for each in steps), max(each.gigabytes for each in steps))
 
 
 def history(market, folder):
@@ -145,11 +152,9 @@ def history(market, folder):
     days.others(DEMO_DAY + DAY, inbox)
     days.submissions(DEMO_DAY + DAY, inbox)
     longer = in_own_process(aging.lengthened, market, folder / "longer.creditdesk", 10)
-    usual, usual_steps = _job(shutil.copy(market, folder / "usual.creditdesk"), inbox, folder / "usual")
-    long, long_steps = _job(longer, inbox, folder / "long")
-    steps = ", ".join(f"{a.seconds:.1f} to {b.seconds:.1f} s" for a, b in zip(usual_steps, long_steps, strict=True))
+    usual, long = in_turns(3, partial(_job, market, inbox, folder), partial(_job, longer, inbox, folder))
     ratio = long.seconds / usual.seconds
-    return [f"import, run, DAM check and notices {usual}; with ten times the history {long}; {ratio:.2f}x ({steps})"]
+    return [f"import, run, DAM check and notices {usual}; with ten times the history {long}; {ratio:.2f}x"]
 
 
 _SAVING = """

@@ -75,7 +75,6 @@ def adders(market, folder):
     ]
     rows = paths.path_rows(case, [(source, sink, block) for source, sink in ends for block in BLOCKS], 0)
     history = paths.history(case)
-    case.book.prices.hourly("dam", history.first - 120 * DAY, DEMO_DAY, np.zeros(1, int))  # both start with prices read
     seconds, ours = timed(lambda: history.adders(rows).own.reshape(-1, len(BLOCKS)))
     dam = plain_pandas.Market(market, DEMO_DAY, years=3).dam
 

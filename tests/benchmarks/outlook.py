@@ -1,12 +1,10 @@
 """The outlook: how near it comes on ERCOT's real prices, and how long it takes. docs/outlook.md has the method."""
 
-import os
-import subprocess
-import sys
 import time
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -16,6 +14,7 @@ from creditdesk.desk.desk import Desk
 from creditdesk.desk.outlook_trials import BackTest
 from creditdesk.market.hours import hour_grid
 from creditdesk.rules import locks
+from tests.benchmarks.commands import command, in_turns
 from tests.desk.settling import settled
 from tests.rules.books import load
 from tests.support import ERCOT, World
@@ -119,29 +118,13 @@ def _changed_request(market, day, rules):
     return np.median(seconds), max(seconds)
 
 
-def command_time(*arguments):
-    """Of a whole command: its seconds on the processor, which other work on the machine does not stretch, and GB."""
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    command = subprocess.Popen([sys.executable, "-m", "creditdesk", *map(str, arguments)], **quiet)
-    _, status, used = os.wait4(command.pid, 0)
-    assert status == 0, arguments
-    return used.ru_utime + used.ru_stime, used.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
-
-
 def outlook_speed(market, folder):
-    if sys.platform == "win32":
-        return ["skipped: it measures processes as Linux and macOS do"]
     day, lines = date.fromisoformat(Desk.open(market).settings("demo")["date"]), []
     for rules in RULEBOOKS:
-        same = (market, "--date", day, "--rules", rules, "--json")
-        (position, _), (ahead, _) = (
-            min(command_time(name, *same, "--counterparty", "JACKALOPE") for _ in range(3))
-            for name in ("position", "outlook")
-        )
-        lines.append(f"{rules}: one party {ahead:.2f} s; its position {position:.2f} s; {ahead / position:.1f}x")
-        (position, _), (ahead, memory) = (command_time(name, *same) for name in ("position", "outlook"))
-        whole = f"the market {ahead:.1f} s, {memory:.2f} GB; its positions {position:.1f} s; {ahead / position:.1f}x"
-        lines.append(f"{rules}: {whole}")
+        for who, only in (("one party", ("--counterparty", "JACKALOPE")), ("the market", ())):
+            same = (market, "--date", day, "--rules", rules, "--json", *only)
+            position, ahead = in_turns(3, partial(command, "position", *same), partial(command, "outlook", *same))
+            lines.append(f"{rules}: {who} {ahead}; `position` {position}; {ahead.seconds / position.seconds:.1f}x")
         usual, worst = _changed_request(market, day, rules)
         lines.append(f"{rules}: a changed request {usual * 1000:.0f} ms, at worst {worst * 1000:.0f} ms")
     return lines

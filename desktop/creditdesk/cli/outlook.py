@@ -1,18 +1,38 @@
 """The outlook command."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
 from ..desk import outlook as ahead
 from ..desk import outlook_trials
 from ..desk.outlook import ESTIMATE, DailyAmount, Forecast
+from ..desk.sharing import each_answer
 from ..market.sheet import Sheet
 from ..rules.case import Case
-from .common import DATE, FILE, MONEY, NUMBER, answer, command, for_party, progress, reading, warn
+from ..rules.outlook.known import as_known
+from .common import (
+    DATE,
+    FILE,
+    MONEY,
+    NUMBER,
+    answer,
+    command,
+    for_party,
+    json_member,
+    open_desk,
+    print_members,
+    progress,
+    reading,
+    table,
+    warn,
+)
 
 _DAILY = "[ACCOUNT:]MARKET[:DATE]=AMOUNT"
 
@@ -54,20 +74,32 @@ def _one_party(found: ahead.Outlook, as_json: bool, out: Path | None) -> None:
     )
 
 
-def _whole_market(market: Case, every: Iterable[ahead.Outlook], as_json: bool, out: Path | None) -> None:
-    data = {}
+@dataclass(frozen=True)
+class _Foreseen:
+    """What is printed of one party's outlook. It is small, so that another process can send it."""
 
-    def noted(found: ahead.Outlook) -> ahead.Outlook:
-        warn(*(f"{found.today.party}: {warning}" for warning in found.warnings))
-        data[found.today.party] = ahead.outlook_json(found) if as_json else {}
-        return found
+    warnings: tuple[str, ...]
+    row: list[Any]
+    member: str
 
-    sheet = ahead.market_sheet(market, map(noted, every))
+
+def _foreseen(known: Case, through: date | None, auction: str, forecast: Forecast, as_json: bool) -> _Foreseen:
+    found = ahead.among_the_market(known, through, auction, forecast)
+    member = json_member(known.party, ahead.outlook_json(found)) if as_json else ""
+    return _Foreseen(tuple(found.warnings), ahead.market_row(found), member)
+
+
+def _whole_market(market: Case, every: Mapping[str, _Foreseen], auction: str, as_json: bool, out: Path | None) -> None:
+    warn(*(f"{party}: {warning}" for party, each in every.items() for warning in each.warnings))
+    sheet = ahead.market_sheet(market, (each.row for each in every.values()), bool(auction))
     if out:
         from ..documents import formats, outlook
 
         formats.write(outlook.market_paper(market, sheet), out)
-    answer(as_json, lambda: data, lambda: [sheet, ESTIMATE])
+    if as_json:
+        print_members([each.member for each in every.values()])
+    else:
+        click.echo(f"{table(sheet)}\n{ESTIMATE}")
 
 
 @command("outlook")
@@ -101,11 +133,14 @@ def look_ahead(
         raise click.UsageError("--back-test goes without --through, --auction and a forecast.")
     if days is not None and not back_test:
         raise click.UsageError("--days goes with --back-test. To look further ahead, give --through.")
+    if not party and not back_test:
+        foresee = partial(_foreseen, through=through, auction=auction, forecast=forecast, as_json=as_json)
+        market, every = each_answer(open_desk(workspace, rules), day, foresee, progress=progress, seen=as_known)
+        _whole_market(market, every, auction, as_json, out)
+        return
     with reading(workspace, rules) as desk:
         case = desk.case(day, party)
         if back_test:
             _back_test(case, outlook_trials.USUAL_DAYS if days is None else days, as_json, out)
-        elif party:
-            _one_party(ahead.party_outlook(case, through, auction, forecast), as_json, out)
         else:
-            _whole_market(case, ahead.outlooks(case, through, auction, forecast, progress), as_json, out)
+            _one_party(ahead.party_outlook(case, through, auction, forecast), as_json, out)

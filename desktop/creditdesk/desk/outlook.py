@@ -48,6 +48,12 @@ def party_outlook(
     return outlook(case, through, today.book.auction(auction) if auction else None, forecast)
 
 
+def among_the_market(known: Case, through: date | None, auction: str, forecast: Forecast | None) -> Outlook:
+    """One party's, when every party's is wanted. The case is `as_known`."""
+    is_quick = len(known.book.parties) > LARGE_MARKET
+    return outlook(known, through, known.book.auction(auction) if auction else None, forecast, is_quick)
+
+
 def outlooks(
     market: Case,
     through: date | None = None,
@@ -56,10 +62,11 @@ def outlooks(
     progress: Progress = no_progress,
 ) -> Iterator[Outlook]:
     """Of every party, or of the one that the case names. They come one at a time, since each is large."""
-    chosen = market.book.auction(auction) if auction else None
-    is_quick = not market.party and len(market.book.parties) > LARGE_MARKET
+    if market.party:
+        yield party_outlook(market, through, auction, forecast)
+        return
     for case in each_party(as_known(market), progress, "Looking ahead for"):
-        yield outlook(case, through, chosen, forecast, is_quick)
+        yield among_the_market(case, through, auction, forecast)
 
 
 def _money(amount: Figure | Decimal | None) -> str | None:
@@ -191,16 +198,17 @@ def assumed_sheet(found: Outlook) -> Sheet:
     return amounts_sheet(found.replay.future.streams, found.through)
 
 
-def market_sheet(market: Case, every: Iterable[Outlook]) -> Sheet:
-    """A row for each party, the likeliest call first."""
+def market_row(found: Outlook) -> list[Any]:
+    risk, highest = found.risk, max(standing.tpe.amount for standing in found.standings.values())
+    ranged = [each.amount for each in headline_figures(found)] or (None, None, None)
+    today = found.now.standing.tpe.amount
+    return [found.today.party, risk.chance if risk else None, first_call(found), today, highest, *ranged]
+
+
+def market_sheet(market: Case, rows: Iterable[list[Any]], has_auction: bool) -> Sheet:
+    """Each party's `market_row`, the likeliest call first."""
     heads = {"Counter-Party": Style.TEXT, "Chance of a call": Style.SHARE, "Call expected": Style.DATE}
     heads |= dict.fromkeys(("TPE today", "TPE expected at most", "Peak TPE", "Safe deposit"), Style.MONEY)
-    rows: list[list[Any]] = []
-    for found in every:
-        risk, highest = found.risk, max(standing.tpe.amount for standing in found.standings.values())
-        ranged = [each.amount for each in headline_figures(found)] or (None, None, None)
-        today = found.now.standing.tpe.amount
-        rows.append([found.today.party, risk.chance if risk else None, first_call(found), today, highest, *ranged])
-        heads |= {"Safe request": Style.MONEY} if found.auction else {}
-    rows.sort(key=lambda row: -(1 if row[2] else 0) if row[1] is None else -row[1])
-    return Sheet.of(f"The outlook from {market.day}, as estimated", heads, rows, [row[0] for row in rows])
+    heads |= {"Safe request": Style.MONEY} if has_auction else {}
+    listed = sorted(rows, key=lambda row: -(1 if row[2] else 0) if row[1] is None else -row[1])
+    return Sheet.of(f"The outlook from {market.day}, as estimated", heads, listed, [row[0] for row in listed])

@@ -39,6 +39,10 @@ def cores() -> int:
     return min(usable, _MOST_PROCESSES)
 
 
+def _as_it_is(market: Case) -> Case:
+    return market
+
+
 @dataclass(frozen=True)
 class _Question(Generic[T]):
     desk: Desk
@@ -49,6 +53,7 @@ class _Question(Generic[T]):
     takers: "ctypes.Array[ctypes.c_byte]"
     """By party, the process that has taken it. It needs no lock: two that take one party give the same answer."""
     processes: int
+    seen: Callable[[Case], Case] = _as_it_is
 
     def taken_by(self, process: int, market: Case) -> Iterator[Case]:
         """The processes start from different places, so that they seldom meet."""
@@ -76,7 +81,7 @@ def _send_answers(question: _Question[Any], process: int, outlet: Any) -> None:
     desk = question.desk
     with desk.workspace.reading():
         is_same_state = desk.workspace.revision() == question.revision
-        cases = question.taken_by(process, desk.case(question.day)) if is_same_state else ()
+        cases = question.taken_by(process, question.seen(desk.case(question.day))) if is_same_state else ()
         found = {case.party: _answered(case, question.answer) for case in takewhile(_is_still_wanted, cases)}
     outlet.send(found)
 
@@ -176,13 +181,14 @@ def each_answer(
     party: str = "",
     progress: Progress = no_progress,
     processes: int | None = None,
+    seen: Callable[[Case], Case] = _as_it_is,
 ) -> tuple[Case, dict[str, T]]:
     """The case asked about, and the answer for its party or for every party, all from one state of the workspace.
 
-    `answer` and what it returns are pickled. Call this outside any transaction.
+    `seen` changes the case first. It, `answer` and the answers are pickled. Call this outside any transaction.
     """
     with desk.workspace.reading():
-        market, revision = desk.case(day, party), desk.workspace.revision()
+        market, revision = seen(desk.case(day, party)), desk.workspace.revision()
         count = 1 if party else len(market.book.parties)
         if processes is None:
             processes = cores() if count >= FEWEST_PARTIES and not desk.workspace.is_on_network else 1
@@ -191,6 +197,6 @@ def each_answer(
     # The computer may share no memory between processes, or an undo may come before they have begun to read.
     with suppress(OSError, Outdated):
         context = multiprocessing.get_context("fork" if _can_fork() else "spawn")
-        question = _Question(desk, day, answer, revision, context.RawArray(ctypes.c_byte, count), processes)
+        question = _Question(desk, day, answer, revision, context.RawArray(ctypes.c_byte, count), processes, seen)
         return market, _shared(context, market, question, progress)
-    return each_answer(desk, day, answer, party, progress, processes=1)
+    return each_answer(desk, day, answer, party, progress, 1, seen)

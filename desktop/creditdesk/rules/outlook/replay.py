@@ -9,6 +9,7 @@ from dateutil.relativedelta import relativedelta
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...market.calendars import month_end, month_of, month_start
+from ...market.daily_sums import hours_by_part
 from ...market.grouping import sum_groups
 from ...market.hours import day_start, month_starts
 from ...market.money import cents
@@ -97,14 +98,29 @@ class _History:
         return int(known[-1] - known[0]) + 1 if len(known) else 0
 
 
+def _day_ahead_means(prices: Prices, month: int) -> Array:
+    """By point and day; NaN on a day that lacks an hour."""
+
+    def work() -> Array:
+        dollars, counts = prices.daily_sums(month)
+        hours = hours_by_part(month).sum(axis=1)
+        return np.where(counts.sum(axis=2) == hours, dollars.sum(axis=2) / hours, np.nan)
+
+    return prices.derived(("whole days' means", month), work)
+
+
+def _real_time_means(prices: Prices, month: int, point: int) -> Array:
+    hourly = prices.hourly("rtm", month_start(month), month_end(month), np.array([point]))[0]
+    hours = day_start(np.arange(month_start(month).toordinal(), month_end(month).toordinal() + 2))
+    return np.asarray(np.add.reduceat(hourly, hours[:-1] - hours[0]) / np.diff(hours))
+
+
 def _daily_means(prices: Prices, market: str, point: int, months: range) -> Array:
     """Going back no further than the first long gap, since real-time prices are often kept for a few months only."""
     bounds = month_starts(np.arange(months.start, months.stop + 1))
     means, empty = np.full(bounds[-1] - bounds[0], np.nan), 0
     for place, month in reversed(list(enumerate(months))):
-        hourly = prices.hourly(market, month_start(month), month_end(month), np.array([point]))[0]
-        hours = day_start(np.arange(bounds[place], bounds[place + 1] + 1))
-        daily = np.add.reduceat(hourly, hours[:-1] - hours[0]) / np.diff(hours)
+        daily = _day_ahead_means(prices, month)[point] if market == "dam" else _real_time_means(prices, month, point)
         means[bounds[place] - bounds[0] : bounds[place + 1] - bounds[0]] = daily
         empty = empty + 1 if np.isnan(daily).all() and month < months[-1] else 0
         if market == "rtm" and empty >= _EMPTY_MONTHS:
