@@ -13,6 +13,7 @@ import pytest
 from creditdesk.cli.common import json_member
 from creditdesk.desk import sharing
 from creditdesk.desk.desk import Desk
+from creditdesk.desk.sharing import Question
 from creditdesk.market.errors import Refused
 from creditdesk.rules.position import position
 from creditdesk.store.connecting import companions
@@ -65,7 +66,7 @@ def market(world):
 
 
 def covers(world, answer):
-    _, found = sharing.each_answer(world.desk, TODAY, answer, processes=2)
+    _, found = sharing.each_answer(world.desk, TODAY, Question(answer), processes=2)
     assert not multiprocessing.active_children()
     assert not any(each.exists() for each in companions(world.path))
     return found
@@ -84,17 +85,17 @@ def test_what_a_helper_took_before_it_died_is_worked_out_again(market, context):
 
 def test_a_refusal_reaches_the_user_from_whichever_process(market, context):
     with pytest.raises(Refused, match="C cannot be"):
-        sharing.each_answer(market.desk, TODAY, refusing, processes=2)
+        sharing.each_answer(market.desk, TODAY, Question(refusing), processes=2)
     assert not multiprocessing.active_children()
 
 
 def test_a_helper_that_finds_a_later_state_of_the_workspace_takes_nothing(market):
-    question = sharing._Question(market.desk, TODAY, cover, market.desk.workspace.revision(), [0] * 4, 2)
+    work = sharing._Work(market.desk, TODAY, Question(cover), market.desk.workspace.revision(), [0] * 4, 2)
     load(market, collateral="late,P,cash,100,2025-01-02,,")
     inlet, outlet = multiprocessing.Pipe(duplex=False)
     with inlet, outlet:
-        sharing._send_answers(question, 2, outlet)
-        assert (inlet.recv(), question.takers) == ({}, [0] * 4)
+        sharing._send_answers(work, 2, outlet)
+        assert (inlet.recv(), work.takers) == ({}, [0] * 4)
 
 
 def test_a_computer_that_starts_no_process_still_answers(market, monkeypatch):
@@ -139,9 +140,9 @@ def test_an_undo_before_the_helpers_start_gives_the_answers_as_of_after_it(marke
 
 
 def test_a_helper_stops_when_its_parent_is_gone(market, monkeypatch):
-    question = sharing._Question(market.desk, TODAY, cover, market.desk.workspace.revision(), [0] * 4, 2)
+    work = sharing._Work(market.desk, TODAY, Question(cover), market.desk.workspace.revision(), [0] * 4, 2)
     monkeypatch.setattr(
         multiprocessing, "parent_process", Mock(return_value=Mock(is_alive=Mock(side_effect=[True, False])))
     )
-    sharing._send_answers(question, 2, outlet := Mock())
+    sharing._send_answers(work, 2, outlet := Mock())
     outlet.send.assert_called_once_with({"D": 3})

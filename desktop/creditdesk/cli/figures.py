@@ -13,10 +13,11 @@ import numpy as np
 from ..desk import crrs, daily_run, overview
 from ..desk.answers import position_json
 from ..desk.desk import Desk
-from ..desk.sharing import each_answer
+from ..desk.sharing import Question, each_answer
 from ..desk.trees import figure_json
 from ..market.errors import Refused
 from ..rules.case import Case
+from ..rules.exposure import exposure, kept_future_exposure
 from ..rules.finding import find_among, find_figure
 from ..rules.position import Position
 from ..rules.position import position as position_of
@@ -86,7 +87,7 @@ def show_positions(desk: Desk, day: date, positions: Mapping[str, Position], as_
 def position(workspace: Path, day: date, rules: str | None, as_json: bool, party: str, recorded: bool) -> None:
     """Exposure, available credit and any call. It changes nothing."""
     if not recorded:
-        tell = partial(_told_of, as_json=as_json)
+        tell = Question(partial(_told_of, as_json=as_json), steps=(kept_future_exposure, exposure))
         market, told = each_answer(open_desk(workspace, rules), day, tell, party, progress)
         _show(market, told.values(), as_json)
         return

@@ -10,7 +10,7 @@ import click
 from ..desk import auctions, day_ahead, paths
 from ..desk.answers import morning_json
 from ..desk.desk import each_party
-from ..desk.sharing import each_answer
+from ..desk.sharing import Question, each_answer
 from ..desk.trees import sheet_json
 from ..market.hours import BLOCKS
 from ..market.sheet import Role, plain
@@ -127,7 +127,7 @@ def _checked(case: Case, as_json: bool, is_alone: bool) -> _Checked | None:
 @click.option("--day", type=DATE, required=True, help="The Operating Day.")
 def dam(workspace: Path, rules: str | None, as_json: bool, party: str, day: date) -> None:
     """Check an Operating Day's bids and offers against each limit."""
-    check = partial(_checked, as_json=as_json, is_alone=bool(party))
+    check = Question(partial(_checked, as_json=as_json, is_alone=bool(party)))
     _, answers = each_answer(open_desk(workspace, rules), day, check, party, progress)
     checked = {name: each for name, each in answers.items() if each}
     warn(*(f"{name}: {warning}" for name, each in checked.items() for warning in each.warnings))

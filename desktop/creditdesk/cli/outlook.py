@@ -13,7 +13,7 @@ import click
 from ..desk import outlook as ahead
 from ..desk import outlook_trials
 from ..desk.outlook import ESTIMATE, DailyAmount, Forecast
-from ..desk.sharing import each_answer
+from ..desk.sharing import Question, each_answer
 from ..market.sheet import Sheet
 from ..rules.case import Case
 from ..rules.outlook.known import as_known
@@ -135,7 +135,9 @@ def look_ahead(
         raise click.UsageError("--days goes with --back-test. To look further ahead, give --through.")
     if not party and not back_test:
         foresee = partial(_foreseen, through=through, auction=auction, forecast=forecast, as_json=as_json)
-        market, every = each_answer(open_desk(workspace, rules), day, foresee, progress=progress, seen=as_known)
+        market, every = each_answer(
+            open_desk(workspace, rules), day, Question(foresee, seen=as_known), progress=progress
+        )
         _whole_market(market, every, auction, as_json, out)
         return
     with reading(workspace, rules) as desk:

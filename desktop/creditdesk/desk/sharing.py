@@ -11,11 +11,11 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import takewhile
+from itertools import islice, takewhile
 from typing import Any, Generic, TypeVar
 
 from ..market.errors import Progress, Refused, no_progress
@@ -30,6 +30,7 @@ T = TypeVar("T")
 
 FEWEST_PARTIES = 100
 _MOST_PROCESSES = 4  # each holds the market in memory
+_HANDFUL = 12  # parties
 _TURN = 0.0001  # seconds; SQLite gives up Python's lock at every row, and must not wait long to have it back
 _NOBODY, _THIS_PROCESS = 0, 1
 
@@ -44,16 +45,40 @@ def _as_it_is(market: Case) -> Case:
 
 
 @dataclass(frozen=True)
-class _Question(Generic[T]):
+class Question(Generic[T]):
+    """What to find out for each party. It and its answers are pickled, so its functions cannot be lambdas."""
+
+    answer: Callable[[Case], T]
+    steps: Sequence[Callable[[Case], object]] = ()
+    """Parts of the answer that the Book keeps. One step for several parties in a row stays in the processor's cache."""
+    seen: Callable[[Case], Case] = _as_it_is
+    """What is done to the market's case first."""
+
+    def answers(self, cases: Sequence[Case]) -> dict[str, T]:
+        """The parties' figures are then let go, so that the next ones use the same memory."""
+        for step in self.steps:
+            for case in cases:
+                step(case)
+        found = {case.party: self.answer(case) for case in cases}
+        for case in cases:
+            case.book.forget(case.party)
+        return found
+
+
+@dataclass(frozen=True)
+class _Work(Generic[T]):
     desk: Desk
     day: date
-    answer: Callable[[Case], T]
+    question: Question[T]
     revision: str | None
     """Of the workspace."""
     takers: "ctypes.Array[ctypes.c_byte]"
     """By party, the process that has taken it. It needs no lock: two that take one party give the same answer."""
     processes: int
-    seen: Callable[[Case], Case] = _as_it_is
+
+    @property
+    def untaken(self) -> int:
+        return self.takers[:].count(_NOBODY)
 
     def taken_by(self, process: int, market: Case) -> Iterator[Case]:
         """The processes start from different places, so that they seldom meet."""
@@ -64,35 +89,34 @@ class _Question(Generic[T]):
                 self.takers[place] = process
                 yield replace(market, party=parties[place])
 
-
-def _answered(case: Case, answer: Callable[[Case], T]) -> T:
-    """The party's figures are then let go, so that the next party's use the same memory."""
-    found = answer(case)
-    case.book.forget(case.party)
-    return found
+    def in_handfuls(self, cases: Iterator[Case]) -> Iterator[list[Case]]:
+        """They shrink towards the end, so that the processes finish together."""
+        while handful := list(islice(cases, max(1, min(_HANDFUL, self.untaken // (2 * self.processes))))):
+            yield handful
 
 
-def _is_still_wanted(case: Case) -> bool:
+def _is_still_wanted(cases: list[Case]) -> bool:
     parent = multiprocessing.parent_process()
     return parent is None or parent.is_alive()
 
 
-def _send_answers(question: _Question[Any], process: int, outlet: Any) -> None:
-    desk = question.desk
-    with desk.workspace.reading():
-        is_same_state = desk.workspace.revision() == question.revision
-        cases = question.taken_by(process, question.seen(desk.case(question.day))) if is_same_state else ()
-        found = {case.party: _answered(case, question.answer) for case in takewhile(_is_still_wanted, cases)}
+def _send_answers(work: _Work[Any], process: int, outlet: Any) -> None:
+    found: dict[str, Any] = {}
+    with work.desk.workspace.reading():
+        if work.desk.workspace.revision() == work.revision:
+            mine = work.taken_by(process, work.question.seen(work.desk.case(work.day)))
+            for cases in takewhile(_is_still_wanted, work.in_handfuls(mine)):
+                found |= work.question.answers(cases)
     outlet.send(found)
 
 
-def _help(question: _Question[Any], process: int, outlet: Any, inlet: Any) -> None:
+def _help(work: _Work[Any], process: int, outlet: Any, inlet: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops the work
     inlet.close()  # so that sending fails, and does not wait, if the parent is gone
     gc.freeze()
     gc.set_threshold(100_000)
     with suppress(Exception):  # the parent will meet the same fault, and report it
-        _send_answers(question, process, outlet)
+        _send_answers(work, process, outlet)
 
 
 def _can_fork() -> bool:
@@ -101,12 +125,12 @@ def _can_fork() -> bool:
 
 
 @contextmanager
-def _helper(context: Any, question: _Question[Any], process: int) -> Iterator[Any]:
+def _helper(context: Any, work: _Work[Any], process: int) -> Iterator[Any]:
     """Gives the pipe on which its answers will come."""
     inlet, outlet = context.Pipe(duplex=False)
     with inlet:
         with outlet:
-            helper = context.Process(target=_help, args=(question, process, outlet, inlet), daemon=True)
+            helper = context.Process(target=_help, args=(work, process, outlet, inlet), daemon=True)
             helper.start()
         try:
             yield inlet
@@ -141,62 +165,61 @@ def _loading_ledgers(workspace: Workspace, case: Case) -> Iterator[None]:
         sys.setswitchinterval(usual_turn)
 
 
-def _shared(context: Any, market: Case, question: _Question[T], progress: Progress) -> dict[str, T]:
+def _the_rest(market: Case, question: Question[T], found: dict[str, T], progress: Progress) -> dict[str, T]:
+    """In the order of the parties."""
+    parties = [market.party] if market.party else list(market.book.parties)
+    left = (replace(market, party=party) for party in parties if party not in found)
+    while cases := list(islice(left, _HANDFUL)):
+        progress(len(found), len(parties), f"Working out {cases[0].party}")
+        found |= question.answers(cases)
+    return {party: found[party] for party in parties}
+
+
+def _shared(context: Any, market: Case, work: _Work[T], progress: Progress) -> dict[str, T]:
     found: dict[str, T] = {}
-    workspace, mine = question.desk.workspace, question.taken_by(_THIS_PROCESS, market)
+    workspace, mine = work.desk.workspace, work.taken_by(_THIS_PROCESS, market)
     if context.get_start_method() == "fork":
         first = next(mine)  # it loads what all parties share, and the helpers inherit that
         with _holding(workspace), _loading_ledgers(workspace, first):
-            found[first.party] = _answered(first, question.answer)
+            found = work.question.answers([first])
     with ExitStack() as reading, ExitStack() as helpers:
         inlets = {}
         with suppress(OSError):  # a computer that will start no more processes
-            for process in range(_THIS_PROCESS + 1, question.processes + 1):
-                inlets[process] = helpers.enter_context(_helper(context, question, process))
+            for process in range(_THIS_PROCESS + 1, work.processes + 1):
+                inlets[process] = helpers.enter_context(_helper(context, work, process))
         reading.enter_context(_holding(workspace))  # only now, since a connection must not cross a fork
-        for case in mine:
-            taken = len(question.takers) - question.takers[:].count(_NOBODY)
-            progress(taken - 1, len(question.takers), f"Working out {case.party}")
-            found[case.party] = _answered(case, question.answer)
+        for cases in work.in_handfuls(mine):
+            progress(len(work.takers) - work.untaken, len(work.takers), f"Working out {cases[0].party}")
+            found |= work.question.answers(cases)
         for process, inlet in inlets.items():
-            if process in question.takers:
+            if process in work.takers:
                 with suppress(EOFError, OSError):
                     found |= inlet.recv()
-        return _the_rest(market, question.answer, found, progress)
-
-
-def _the_rest(market: Case, answer: Callable[[Case], T], found: dict[str, T], progress: Progress) -> dict[str, T]:
-    """In the order of the parties."""
-    parties = [market.party] if market.party else list(market.book.parties)
-    for party in (party for party in parties if party not in found):
-        progress(len(found), len(parties), f"Working out {party}")
-        found[party] = _answered(replace(market, party=party), answer)
-    return {party: found[party] for party in parties}
+        return _the_rest(market, work.question, found, progress)
 
 
 def each_answer(
     desk: Desk,
     day: date,
-    answer: Callable[[Case], T],
+    question: Question[T],
     party: str = "",
     progress: Progress = no_progress,
     processes: int | None = None,
-    seen: Callable[[Case], Case] = _as_it_is,
 ) -> tuple[Case, dict[str, T]]:
     """The case asked about, and the answer for its party or for every party, all from one state of the workspace.
 
-    `seen` changes the case first. It, `answer` and the answers are pickled. Call this outside any transaction.
+    Call this outside any transaction.
     """
     with desk.workspace.reading():
-        market, revision = seen(desk.case(day, party)), desk.workspace.revision()
+        market, revision = question.seen(desk.case(day, party)), desk.workspace.revision()
         count = 1 if party else len(market.book.parties)
         if processes is None:
             processes = cores() if count >= FEWEST_PARTIES and not desk.workspace.is_on_network else 1
         if processes == 1 or count < processes:
-            return market, _the_rest(market, answer, {}, progress)
+            return market, _the_rest(market, question, {}, progress)
     # The computer may share no memory between processes, or an undo may come before they have begun to read.
     with suppress(OSError, Outdated):
         context = multiprocessing.get_context("fork" if _can_fork() else "spawn")
-        question = _Question(desk, day, answer, revision, context.RawArray(ctypes.c_byte, count), processes, seen)
-        return market, _shared(context, market, question, progress)
-    return each_answer(desk, day, answer, party, progress, 1, seen)
+        work = _Work(desk, day, question, revision, context.RawArray(ctypes.c_byte, count), processes)
+        return market, _shared(context, market, work, progress)
+    return each_answer(desk, day, question, party, progress, processes=1)

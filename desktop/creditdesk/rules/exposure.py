@@ -28,12 +28,15 @@ def with_lines(case: Case) -> FutureExposure:
     return future
 
 
+def kept_future_exposure(case: Case) -> FutureExposure:
+    return case.held.kept("FCE", lambda: replace(future_exposure(case.held), lines=()))
+
+
 def exposure(case: Case) -> Exposure:
     method = methods.liability(case)
 
     def work() -> Exposure:
-        future = case.held.kept("FCE", lambda: replace(future_exposure(case.held), lines=()))
-        found = method.exposure(case, future)
+        found = method.exposure(case, kept_future_exposure(case))
         idle = adjustments.idle(case, method.party_figures, method.account_figures)
         if not methods.limits(case).counts_bilateral_trades:
             others = [kind for kind in STANDING_KINDS if kind != "NPE"]

@@ -64,11 +64,13 @@ class PooledObligations:
 
 
 def portfolio(history: History, paths: Rows, mwh: Array) -> PooledObligations:
-    published = published_adders(history.case.book, paths)
     days_known, dollars = history.weighted_sums(paths, mwh)
-    borrows = (days_known == 0) & ~np.isnan(published)
-    borrowed = mwh[:, borrows] @ published[borrows]
-    return PooledObligations(history, paths, mwh, days_known, published, dollars + borrowed[:, None])
+    published, is_bare = np.full(len(paths), np.nan), days_known == 0
+    if is_bare.any():
+        published[is_bare] = published_adders(history.case.book, paths.take(is_bare))
+        borrows = ~np.isnan(published)
+        dollars += (mwh[:, borrows] @ published[borrows])[:, None]
+    return PooledObligations(history, paths, mwh, days_known, published, dollars)
 
 
 def _daily_values(pooled: PooledObligations, month: int) -> Listing:
