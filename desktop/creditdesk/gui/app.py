@@ -55,9 +55,9 @@ def share_the_interpreter(window: Window) -> None:
     def collect() -> None:
         # A full collection takes as long as there are objects, so it waits until nobody is using the window.
         away = window.jobs.idle and not window.isActiveWindow()
-        gc.collect(2 if away and next(ticks) % 200 == 0 else 0)
+        gc.collect(2 if away and next(ticks) % 500 == 0 else 0)
 
-    timer = QTimer(window, interval=250)
+    timer = QTimer(window, interval=100)
     timer.timeout.connect(collect)
     timer.start()
 

@@ -1,12 +1,14 @@
 """Work off the interface thread. An answer that has been overtaken is dropped."""
 
+import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
 from ..market.errors import Cancelled, Progress, Refused
@@ -16,7 +18,7 @@ from .widgets.waiting import Waiting
 T = TypeVar("T")
 LANES = ("quick", "slow", "write", "toolbar", "backup")
 """Each has one thread, so that a long chart never holds up a figure, and none holds up a Save."""
-_REPORT_EVERY = 0.1  # seconds
+_REPORT_EVERY = _LONGEST_WAIT = 0.1  # seconds
 
 
 @dataclass(eq=False)
@@ -39,7 +41,12 @@ class Jobs(QObject):
         self._threads = {lane: ThreadPoolExecutor(1, lane) for lane in LANES}
         self._running: set[Job] = set()
         self._closed = False
-        self._finished.connect(self._deliver)
+        self._arrived: deque[tuple[Job, list[Any] | None, Exception | None]] = deque()
+        self._is_painted = threading.Event()  # workers stand aside while an answer is shown, which then takes less time
+        self._is_painted.set()
+        self._turn = QTimer(self, singleShot=True, interval=1, timerType=Qt.TimerType.PreciseTimer)
+        self._turn.timeout.connect(self._deliver_next)
+        self._finished.connect(self._queue)
 
     @property
     def idle(self) -> bool:
@@ -58,6 +65,10 @@ class Jobs(QObject):
             self._threads[job.lane].submit(self._run, job)
             self.busy_changed.emit(self._is_awaited)
         return job
+
+    def in_next_turn(self, step: Callable[[], object]) -> None:
+        """For a long piece of building, so that it does not hold up the window together with the one before."""
+        self.start(Job(lambda _: None, lambda _: step(), lambda _: None))
 
     def perform(
         self,
@@ -92,6 +103,7 @@ class Jobs(QObject):
 
     def close(self) -> None:
         self._closed = True
+        self._is_painted.set()
         self.cancel_all()
         for thread in self._threads.values():
             thread.shutdown()
@@ -101,6 +113,7 @@ class Jobs(QObject):
 
         def progress(done: int, total: int, doing: str) -> None:
             nonlocal last
+            self._is_painted.wait(_LONGEST_WAIT)
             if job.cancelled:
                 raise Cancelled
             if time.monotonic() - last > _REPORT_EVERY:
@@ -112,6 +125,20 @@ class Jobs(QObject):
             self._finished.emit(job, [job.work(progress)], None)
         except Exception as error:
             self._finished.emit(job, None, error)
+
+    def _queue(self, job: Job, answer: list[Any] | None, error: Exception | None) -> None:
+        self._arrived.append((job, answer, error))
+        if not self._turn.isActive():
+            self._turn.start()
+
+    def _deliver_next(self) -> None:
+        """One answer in each turn of the event loop, so that several do not hold up the window together."""
+        if not self._arrived:
+            self._is_painted.set()
+            return
+        self._is_painted.clear()
+        self._turn.start()
+        self._deliver(*self._arrived.popleft())
 
     def _deliver(self, job: Job, answer: list[Any] | None, error: Exception | None) -> None:
         try:

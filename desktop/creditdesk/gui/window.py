@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from ..desk.desk import Desk
 from ..documents import qt
 from ..market.errors import Progress
 from ..market.hours import central_now
+from ..market.records import Counterparty
 from ..store.workspace import SUFFIX, Workspace
 from . import menus, theme
 from .jobs import Job, Jobs
@@ -112,27 +114,38 @@ class Window(QMainWindow):
     def _open(self, title: str, work: Callable[[Progress], Desk], day: date | None = None) -> None:
         def opened(progress: Progress) -> tuple[Desk, list[str]]:
             desk = work(progress)
-            desk.case(day or central_now().date())  # read here, so that the window finds the book ready
+            desk.case(day or central_now().date()).book.all(Counterparty)  # so that the window finds the book ready
             return desk, migrating.review(desk)
 
-        def show(found: tuple[Desk, list[str]]) -> None:
-            self.show_desk(found[0], day)
-            if cautions := found[0].workspace.cautions:
-                prompts.tell(self, "Take care of this workspace", "\n".join(cautions))
-            if found[1]:
-                lead = "The workspace was brought up to date, and a backup kept beside it. These calls have changed:"
-                prompts.tell(self, "Workspace updated", "\n".join([lead, *found[1]]), trouble=False)
+        def build(found: tuple[Desk, list[str]]) -> None:
+            desk, changed_calls = found
+            self.jobs.in_next_turn(partial(show, self._bench_for(desk, day), changed_calls))
 
-        self.jobs.perform(self, title, opened, show)
+        def show(bench: Workbench, changed_calls: list[str]) -> None:
+            self._show_bench(bench)
+            if cautions := bench.session.desk.workspace.cautions:
+                prompts.tell(self, "Take care of this workspace", "\n".join(cautions))
+            if changed_calls:
+                lead = "The workspace was brought up to date, and a backup kept beside it. These calls have changed:"
+                prompts.tell(self, "Workspace updated", "\n".join([lead, *changed_calls]), trouble=False)
+
+        self.jobs.perform(self, title, opened, build)
 
     def show_desk(self, desk: Desk, day: date | None = None) -> None:
+        self._show_bench(self._bench_for(desk, day))
+
+    def _bench_for(self, desk: Desk, day: date | None) -> Workbench:
         """A demo opens on the day that it was built around, and any other workspace on today."""
-        built, path = desk.settings("demo").get("date"), desk.workspace.path
+        built = desk.settings("demo").get("date")
         self.jobs.cancel_all()
         session = Session(self, self.jobs, desk, day or (date.fromisoformat(built) if built else central_now().date()))
         session.said.connect(lambda text: self.statusBar().showMessage(text, 20_000))
-        self._show(bench := Workbench(session), f"{path.stem} - creditdesk")
-        session.setParent(bench)
+        session.setParent(bench := Workbench(session))
+        return bench
+
+    def _show_bench(self, bench: Workbench) -> None:
+        path = bench.session.desk.workspace.path
+        self._show(bench, f"{path.stem} - creditdesk")
         bench.rail.setFocus()
         self._preferences.setValue("recent", [str(each) for each in dict.fromkeys([path, *self.recent()])][:_RECENT])
 

@@ -82,8 +82,13 @@ class Workbench(QWidget):
         session.date_is_settled = self._date_is_settled
         session.screen_wanted.connect(self.show_screen)
         self._show_market(session.desk.case(session.day))
-        # In a turn of its own, so that building the window and its first screen do not hold up the thread together.
-        session.jobs.start(Job(lambda _: None, lambda _: self._screens or self.show_screen("Overview"), lambda _: None))
+        self.session.jobs.in_next_turn(self._build_overview)
+
+    def _build_overview(self) -> None:
+        if not self._screens:
+            self._screens["Overview"] = SCREENS["Overview"](self.session)
+            self._screens["Overview"].ensurePolished()
+            self.session.jobs.in_next_turn(lambda: self.stack.count() or self.show_screen("Overview"))
 
     def _step(self, text: str, name: str, days: int) -> QToolButton:
         made = QToolButton()
@@ -143,6 +148,7 @@ class Workbench(QWidget):
         """A screen is built when it is first wanted."""
         if name not in self._screens:
             self._screens[name] = SCREENS[name](self.session)
+        if self.stack.indexOf(self._screens[name]) < 0:
             self.stack.addWidget(self._screens[name])
             self._put_explain_last()
         if self.stack.currentWidget() is not self._screens[name]:
