@@ -216,3 +216,12 @@ def test_a_released_format_opens_whole(world, fixture):
         assert world.json(f"position --date 2011-02-09 {how}")["TPE_RISES"]["restore"] == "222.23"
     assert not Desk.open(world.path).import_files([ROOT / "data" / "templates" / "statements.csv"]).changes
     assert world.json("prices --market dam --point HB_NORTH --date 2026-03-17")["HB_NORTH"][16] == 41.75
+
+
+@pytest.mark.parametrize("name", ["format-1", "format-2"])
+def test_a_released_format_ends_with_the_same_schema_as_a_new_workspace(world, tmp_path, name):
+    """It would not if a released migration had been edited."""
+    old = Workspace(shutil.copy(ROOT / "tests" / "fixtures" / f"{name}.creditdesk", tmp_path))
+    with old.reading() as theirs, world.desk.workspace.reading() as ours:
+        sql = "SELECT name, sql FROM sqlite_schema ORDER BY name"
+        assert theirs.execute(sql).fetchall() == ours.execute(sql).fetchall()
