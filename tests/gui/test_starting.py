@@ -69,3 +69,19 @@ def test_the_window_warns_of_a_workspace_on_a_network_drive(analyst, world, monk
 
 def test_menus_and_tables_are_in_our_own_font(at_lock):
     assert {at_lock.window.findChild(kind).font().family() for kind in (QMenuBar, QTableView)} == {"Roboto"}
+
+
+def test_work_that_the_old_workspace_starts_while_a_new_one_is_being_built_is_dropped(analyst, world, monkeypatch):
+    analyst.start(world.example("lock-period").path)
+    window, shown = analyst.window, []
+    build = window._bench_for
+
+    def build_and_start_more(desk, day):
+        bench = build(desk, day)
+        window.jobs.in_next_turn(lambda: window.jobs.in_next_turn(lambda: shown.append("the old workspace's")))
+        return bench
+
+    monkeypatch.setattr(window, "_bench_for", build_and_start_more)
+    window.open_workspace(world.path)
+    analyst.wait()
+    assert (shown, window.bench.stack.count()) == ([], 1)

@@ -145,7 +145,9 @@ class Window(QMainWindow):
 
     def _show_bench(self, bench: Workbench) -> None:
         path = bench.session.desk.workspace.path
+        self.jobs.cancel_all()  # the workspace that is being left may have started more meanwhile
         self._show(bench, f"{path.stem} - creditdesk")
+        bench.begin()
         bench.rail.setFocus()
         self._preferences.setValue("recent", [str(each) for each in dict.fromkeys([path, *self.recent()])][:_RECENT])
 

@@ -82,6 +82,9 @@ class Workbench(QWidget):
         session.date_is_settled = self._date_is_settled
         session.screen_wanted.connect(self.show_screen)
         self._show_market(session.desk.case(session.day))
+
+    def begin(self) -> None:
+        """Once it is in the window."""
         self.session.jobs.in_next_turn(self._build_overview)
 
     def _build_overview(self) -> None:
