@@ -54,7 +54,7 @@ class Commands(click.Group):
         return super().resolve_command(ctx, ["open", *args] if args[0] not in _HOMES and looks_like_file else args)
 
     def invoke(self, ctx: click.Context) -> Any:
-        from ..market.errors import Refused  # it brings NumPy and pandas with it
+        from ..market.errors import Refused  # it brings NumPy with it, which must wait for `main`'s settings
 
         try:
             return super().invoke(ctx)

@@ -24,7 +24,7 @@ from ..rules.case import Case
 from ..rules.crr.valuation import NO_CRRS
 from ..store.snapshots import Outdated
 from ..store.workspace import Workspace
-from .desk import Desk
+from .desk import Desk, each_party
 
 T = TypeVar("T")
 
@@ -167,12 +167,12 @@ def _loading_ledgers(workspace: Workspace, case: Case) -> Iterator[None]:
 
 def _the_rest(market: Case, question: Question[T], found: dict[str, T], progress: Progress) -> dict[str, T]:
     """In the order of the parties."""
-    parties = [market.party] if market.party else list(market.book.parties)
-    left = (replace(market, party=party) for party in parties if party not in found)
+    every = list(each_party(market))
+    left = (case for case in every if case.party not in found)
     while cases := list(islice(left, _HANDFUL)):
-        progress(len(found), len(parties), f"Working out {cases[0].party}")
+        progress(len(found), len(every), f"Working out {cases[0].party}")
         found |= question.answers(cases)
-    return {party: found[party] for party in parties}
+    return {case.party: found[case.party] for case in every}
 
 
 def _shared(context: Any, market: Case, work: _Work[T], progress: Progress) -> dict[str, T]:

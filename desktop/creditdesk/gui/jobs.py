@@ -18,7 +18,8 @@ from .widgets.waiting import Waiting
 T = TypeVar("T")
 LANES = ("quick", "slow", "write", "toolbar", "backup")
 """Each has one thread, so that a long chart never holds up a figure, and none holds up a Save."""
-_REPORT_EVERY = _LONGEST_WAIT = 0.1  # seconds
+_REPORT_EVERY = 0.1  # seconds
+_LONGEST_WAIT = 0.1  # seconds that a worker stands aside
 
 
 @dataclass(eq=False)

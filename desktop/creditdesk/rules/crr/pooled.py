@@ -154,7 +154,7 @@ def _obligations(case: Case, history: History, held: Rows) -> tuple[Figure, Rows
 
     figures, in_month = [], split_groups(month_of_line)
     for row, month in enumerate(months.tolist()):
-        if pooled.valued_mwh[row] or pooled.mwh[row].any():
+        if pooled.mwh[row].any():
             lines = held.take(in_month[row])
             figure, exposure[lines.positions] = _month(month_name(month), lines, portfolio_weighted_adder(pooled, row))
             figures.append(figure)
